@@ -1,0 +1,1 @@
+"""Numerics only: dataset -> model fit -> process -> parameter set -> paths -> outputs."""

@@ -1,0 +1,45 @@
+"""Array aliases, and the one way that hot loops are compiled."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile with Numba. The GIL is released so that a worker can renew its lease meanwhile.
+
+    Numba's cache notices edits to a kernel's own file only, so kernels call no kernel of another file.
+    """
+    compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+    return cast(_Function, compile_(function))
+
+
+def inclusive(pair: tuple[int, int]) -> Ints:
+    return np.arange(pair[0], pair[1] + 1, dtype=np.int64)
+
+
+def nullable(values: Floats) -> list[Any]:
+    """Nested lists for JSON, with None where a value is missing."""
+    boxed = values.astype(object)
+    boxed[~np.isfinite(values)] = None
+    return list(boxed.tolist())
+
+
+def spell_runs(numbers: Iterable[int]) -> str:
+    """Write 1914, 1915, 1916, 1940 as '1914-1916, 1940'."""
+    runs: list[list[int]] = []
+    for number in sorted({int(number) for number in numbers}):
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

@@ -1,0 +1,1 @@
+"""The age-by-year grid, and readers from bytes."""

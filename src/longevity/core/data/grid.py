@@ -1,0 +1,86 @@
+"""Deaths and exposures on a grid of single ages and calendar years."""
+
+import hashlib
+import io
+import json
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from longevity.core.arrays import Bools, Floats, Ints, inclusive
+from longevity.core.errors import InputError
+from longevity.core.schema import Sex
+
+
+@dataclass(frozen=True)
+class Experience:
+    """One sex over some ages and years. A missing cell is NaN in both arrays."""
+
+    ages: Ints
+    years: Ints
+    deaths: Floats  # (ages, years)
+    exposures: Floats  # (ages, years), central: person-years lived
+
+    @property
+    def usable(self) -> Bools:
+        return np.isfinite(self.deaths) & (self.exposures > 0)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Every sex of one population. Ages and years are inclusive ranges; a missing cell is NaN."""
+
+    sexes: tuple[Sex, ...]
+    ages: tuple[int, int]
+    years: tuple[int, int]
+    deaths: Floats  # (sexes, ages, years)
+    exposures: Floats  # (sexes, ages, years)
+    synthetic: bool = False
+
+    def select(
+        self, sex: Sex, ages: tuple[int, int] | None = None, years: tuple[int, int] | None = None
+    ) -> Experience:
+        if sex not in self.sexes:
+            raise InputError(
+                f"The dataset has no {sex} data.", field="sex", remedy=f"Use {' or '.join(self.sexes)}."
+            )
+        ages, years = ages or self.ages, years or self.years
+        cells = (self.sexes.index(sex), _within(ages, self.ages, "ages"), _within(years, self.years, "years"))
+        return Experience(inclusive(ages), inclusive(years), self.deaths[cells], self.exposures[cells])
+
+    @cached_property
+    def content_hash(self) -> str:
+        """SHA-256 of the numbers and their labels, so the layout of the files does not matter."""
+        digest = hashlib.sha256(self._labels())
+        for counts in (self.deaths, self.exposures):
+            # NaN and zero each have several bit patterns.
+            digest.update(np.where(np.isnan(counts), -1.0, counts + 0.0).astype("<f8").tobytes())
+        return digest.hexdigest()
+
+    def to_bytes(self) -> bytes:
+        """The stored form: a NumPy archive of plain arrays."""
+        buffer = io.BytesIO()
+        labels = np.frombuffer(self._labels(), dtype=np.uint8)
+        np.savez_compressed(buffer, labels=labels, deaths=self.deaths, exposures=self.exposures)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Dataset":
+        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+            sexes, ages, years, synthetic = json.loads(archive["labels"].tobytes())
+            deaths, exposures = archive["deaths"], archive["exposures"]
+        return cls(tuple(sexes), tuple(ages), tuple(years), deaths, exposures, synthetic)
+
+    def _labels(self) -> bytes:
+        return json.dumps([self.sexes, self.ages, self.years, self.synthetic]).encode()
+
+
+def _within(wanted: tuple[int, int], held: tuple[int, int], field: str) -> slice:
+    if wanted[0] < held[0] or wanted[1] > held[1]:
+        raise InputError(
+            f"The dataset holds {field} {held[0]} to {held[1]}, not {wanted[0]} to {wanted[1]}.",
+            field=field,
+            remedy=f"Choose {field} within [{held[0]}, {held[1]}].",
+        )
+    return slice(wanted[0] - held[0], wanted[1] - held[0] + 1)

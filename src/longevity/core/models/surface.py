@@ -1,0 +1,41 @@
+"""The stored form of a fitted model: all that turns period indexes into death rates."""
+
+import numpy as np
+from pydantic import Field
+
+from longevity.core.arrays import Floats, Ints
+from longevity.core.models.cohorts import CohortEffect
+from longevity.core.models.likelihood import Link
+from longevity.core.schema import Schema
+
+
+class AgeTrend(Schema):
+    origin: float
+    """The year in which this term is zero."""
+    slopes: list[float]
+    """By age, per year."""
+
+
+class Surface(Schema):
+    """predictor = age_level + age_trend + sum of loading x index + cohort effect. Lists run over the ages."""
+
+    link: Link
+    """`log`: the predictor is log m. `logit`: it is logit q."""
+    loadings: list[list[float]] = Field(min_length=1, max_length=8)
+    """One list per period index."""
+    age_level: list[float] | None = None
+    age_trend: AgeTrend | None = None
+    cohort: CohortEffect | None = None
+
+    def predictor(self, ages: Ints, years: Ints, indexes: Floats) -> Floats:
+        """(ages, years) from indexes (years, indexes), with cohort effects at their expected values."""
+        predictor = np.array(self.loadings).T @ indexes.T
+        if self.age_level is not None:
+            predictor += np.array(self.age_level)[:, None]
+        if self.age_trend:
+            predictor += np.outer(self.age_trend.slopes, years - self.age_trend.origin)
+        if self.cohort:
+            born = years - ages[:, None]
+            effects = self.cohort.paths(np.arange(born.min(), born.max() + 1), 1)[:, 0]
+            predictor += np.array(self.cohort.loading)[:, None] * effects[born - born.min()]
+        return np.asarray(predictor)

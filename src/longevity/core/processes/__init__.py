@@ -1,0 +1,1 @@
+"""Ways of projecting the period indexes, one per file."""

@@ -1,0 +1,80 @@
+"""The interface of a process: options that calibrate, and a fitted form that simulates."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from longevity.core.arrays import Floats, Ints
+from longevity.core.errors import InputError
+from longevity.core.schema import Notice, Schema
+
+
+@dataclass(frozen=True)
+class IndexHistory:
+    """The period indexes in the years that carry weight. The years ascend, and may have gaps."""
+
+    names: list[str]
+    years: Ints
+    values: Floats  # (years, indexes)
+    effects: Floats  # (indexes,): root mean square change of the predictor over ages, per unit of the index
+
+
+class Trend(Schema):
+    """A piecewise-linear trend through an index."""
+
+    change_years: list[float]
+    slopes: list[float]
+    """Per year, one for each segment; the last is the current trend."""
+    level: float
+    """The trend's value in the last data year."""
+
+
+class FittedProcess(Schema):
+    """All that a simulation needs. Step 1 is the year after the last one that carries weight."""
+
+    type: str
+
+    @property
+    @abstractmethod
+    def index_count(self) -> int: ...
+
+    @abstractmethod
+    def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
+        """(steps, indexes, paths). Asking for more steps must leave the earlier ones as they were.
+
+        So draw each kind of random number from its own child of the generator, with time as the first axis.
+        """
+
+    @abstractmethod
+    def expected(self, steps: int) -> Floats:
+        """(steps, indexes): the mean path."""
+
+    def trends(self, steps: int) -> list[Trend] | None:
+        """The historical trend of each index, if the process has one, with its level `steps` years on."""
+        return None
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    process: FittedProcess
+    warnings: list[Notice] = field(default_factory=list)
+
+
+class Process(Schema):
+    type: str
+
+    @abstractmethod
+    def check(self, years: Ints, index_count: int) -> None:
+        """Raise InputError if these weighted years cannot calibrate the process. Runs before a job is queued."""
+
+    @abstractmethod
+    def calibrate(self, history: IndexHistory) -> Calibrated: ...
+
+    def require_years(self, available: int, needed: int, field: str = "years") -> None:
+        if available < needed:
+            raise InputError(
+                f"The {self.type} process needs at least {needed} years with weight, and has {available}.",
+                field=field,
+                remedy="Use more years, exclude fewer, or choose a simpler process.",
+            )

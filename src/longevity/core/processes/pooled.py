@@ -1,0 +1,23 @@
+"""Trend changes pooled over many populations, for an index that shows too few of its own.
+
+`python -m studies.pooled_trend_changes` derives the figures.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class PooledChanges:
+    """Magnitudes are those of the predictor's slope, so that they carry over to any model's index."""
+
+    probability: float
+    log_mean: float
+    log_deviation: float
+
+    def credible_probability(self, changes: int, years: int) -> float:
+        """The index's own frequency, with one pooled change and its mean waiting time added."""
+        return (changes + 1) / (years + 1 / self.probability)
+
+
+FIRST_INDEX = PooledChanges(probability=0.03, log_mean=-4.3, log_deviation=0.7)
+LATER_INDEXES = PooledChanges(probability=0.03, log_mean=-5.0, log_deviation=0.7)

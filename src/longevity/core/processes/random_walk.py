@@ -1,0 +1,84 @@
+"""k(t) = k(t - 1) + drift + e(t), with e multivariate normal."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from longevity.core.arrays import Floats, Ints
+from longevity.core.processes.base import Calibrated, FittedProcess, IndexHistory, Process
+from longevity.core.processes.noise import Covariance, accumulate, correlated_noise
+from longevity.core.schema import Notice
+
+_FEWEST_YEARS = 3
+_SHORT_HISTORY = 10
+
+
+class FittedRandomWalk(FittedProcess):
+    type: Literal["random_walk"] = "random_walk"
+    start: list[float]
+    """The indexes in the last year with weight."""
+    drift: list[float]
+    covariance: Covariance
+    """Of one year's innovations."""
+    drift_covariance: Covariance | None = None
+    """If given, each path draws its own drift."""
+
+    @model_validator(mode="after")
+    def _same_size(self) -> Self:
+        parts = (self.drift, self.covariance, self.drift_covariance or self.covariance)
+        if any(len(part) != self.index_count for part in parts):
+            raise ValueError("start, drift and the covariances must have one entry per index")
+        return self
+
+    @property
+    def index_count(self) -> int:
+        return len(self.start)
+
+    def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
+        for_drift, for_noise = generator.spawn(2)
+        increments = correlated_noise(for_noise, self.covariance, steps, paths) + np.array(self.drift)[:, None]
+        if self.drift_covariance:
+            increments += correlated_noise(for_drift, self.drift_covariance, 1, paths)
+        return accumulate(increments, np.array(self.start)[:, None])
+
+    def expected(self, steps: int) -> Floats:
+        return np.asarray(self.start + np.outer(np.arange(1, steps + 1), self.drift))
+
+
+def estimate_walk(years: Ints, values: Floats) -> tuple[Floats, Floats]:
+    """Drift and innovation covariance. A step across g years has g times the drift and the covariance."""
+    gaps = np.diff(years)[:, None]
+    drift = (values[-1] - values[0]) / gaps.sum()
+    innovations = (np.diff(values, axis=0) - gaps * drift) / np.sqrt(gaps)
+    return drift, innovations.T @ innovations / (len(gaps) - 1)
+
+
+class RandomWalk(Process):
+    """A multivariate random walk with drift."""
+
+    type: Literal["random_walk"] = "random_walk"
+    lookback: int | None = Field(default=None, ge=_FEWEST_YEARS, le=1000)
+    """Use only this many calendar years, ending with the last year that has weight. Default: all."""
+    drift_uncertainty: bool = False
+    """Let each path draw its drift from the estimate's sampling distribution."""
+
+    def check(self, years: Ints, index_count: int) -> None:
+        self.require_years(len(self._window(years)), _FEWEST_YEARS, "process.lookback" if self.lookback else "years")
+
+    def calibrate(self, history: IndexHistory) -> Calibrated:
+        years = self._window(history.years)
+        drift, covariance = estimate_walk(years, history.values[-len(years) :])
+        fitted = FittedRandomWalk(
+            start=history.values[-1].tolist(),
+            drift=drift.tolist(),
+            covariance=covariance.tolist(),
+            drift_covariance=(covariance / (years[-1] - years[0])).tolist() if self.drift_uncertainty else None,
+        )
+        if len(years) >= _SHORT_HISTORY:
+            return Calibrated(fitted)
+        message = f"The drift and volatility rest on only {len(years)} years."
+        return Calibrated(fitted, [Notice(code="short_history", message=message)])
+
+    def _window(self, years: Ints) -> Ints:
+        return years[years > years[-1] - self.lookback] if self.lookback else years

@@ -1,0 +1,1 @@
+"""Index paths -> death rates -> life tables -> summaries."""

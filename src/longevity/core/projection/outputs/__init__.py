@@ -1,0 +1,1 @@
+"""What a simulation can report, one output per file."""

@@ -1,0 +1,30 @@
+from typing import Literal
+
+import numpy as np
+
+from longevity.core.arrays import Floats
+from longevity.core.projection.kernels import years_lived
+from longevity.core.projection.outputs.base import Basis, Layout, Output, ages_lived, horizon_years, steps_along
+from longevity.core.projection.scenarios import Projector, Scenarios
+from longevity.core.schema import Age
+
+
+class LifeExpectancy(Output):
+    """Complete life expectancy at an exact age on 1 January of each projected year."""
+
+    type: Literal["life_expectancy"] = "life_expectancy"
+    age: Age = 65
+    basis: Basis = "period"
+    """`period` uses that year's rates. `cohort` follows the path's later years, beyond the horizon."""
+    to_age: int | None = None
+    """Count only the years lived before this age. Default: the whole of life."""
+
+    def layout(self, projector: Projector, horizon: int) -> Layout:
+        ages = ages_lived(projector, self.age, self.to_age)
+        last_step = steps_along(self.basis, horizon - 1, len(ages))[-1]
+        return Layout(horizon_years(projector, horizon), last_step + 1, ages[-1])
+
+    def evaluate(self, scenarios: Scenarios, horizon: int) -> Floats:
+        ages = ages_lived(scenarios.projector, self.age, self.to_age)
+        steps = steps_along(self.basis, 0, len(ages))
+        return np.stack([years_lived(scenarios.survival(ages, steps + step)) for step in range(horizon)])

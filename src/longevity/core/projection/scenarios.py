@@ -1,0 +1,137 @@
+"""Blocks of simulated paths, and the survival probabilities on them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from longevity.core.arrays import Floats, Ints
+from longevity.core.errors import InputError
+from longevity.core.models.surface import Surface
+from longevity.core.parameter_set import ParameterSet
+from longevity.core.projection import kernels
+from longevity.core.projection.closure import Closure
+from longevity.core.schema import Schema
+
+BLOCK_PATHS = 1024
+"""Part of what a seed means: changing it changes every simulated number."""
+_DEFAULT_LAST_AGE = 120
+
+
+class Assumptions(Schema):
+    """Choices made when a parameter set is projected."""
+
+    closure: Closure = Closure()
+
+    def for_parameters(self, parameters: ParameterSet) -> Self:
+        """Fill in the defaults that depend on the model."""
+        top = parameters.ages[1]
+        method = self.closure.method or ("logit_linear" if _is_logit_line(parameters.surface) else "kannisto")
+        last_age = max(_DEFAULT_LAST_AGE, top) if self.closure.last_age is None else self.closure.last_age
+        if last_age < top:
+            raise InputError(
+                f"The last age, {last_age}, lies below the last fitted age.",
+                field="closure.last_age",
+                remedy=f"Use {top} or more. For a temporary life expectancy, set to_age.",
+            )
+        closure = self.closure.model_copy(update={"method": method, "last_age": last_age})
+        return self.model_copy(update={"closure": closure})
+
+
+class Projector:
+    """A parameter set, ready to be projected from the year after its data."""
+
+    def __init__(self, parameters: ParameterSet, assumptions: Assumptions) -> None:
+        self.parameters = parameters
+        self.closure = assumptions.for_parameters(parameters).closure
+        self.first_age, self.last_fitted_age = parameters.ages
+        self.last_age = self.closure.last_age or self.last_fitted_age
+        self.first_year = parameters.years[1] + 1
+        # The future is just as open in excluded years at the end of the data, so paths run through them.
+        self.unseen_years = parameters.years[1] - parameters.last_weighted_year
+        self.is_one_line = self.closure.method == "logit_linear" and _is_logit_line(parameters.surface)
+        self._terms = self._age_terms(parameters.surface)[None]
+
+    def block(self, seed: int, block: int, years: int) -> "Scenarios":
+        """`BLOCK_PATHS` paths that depend on nothing but the seed and the block's number."""
+        for_process, for_cohorts = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,))).spawn(2)
+        indexes = self.parameters.process.simulate(for_process, self.unseen_years + years, BLOCK_PATHS)
+        cohorts = self._cohorts(self.parameters.surface, years, BLOCK_PATHS, for_cohorts)
+        return Scenarios(self, self._terms, np.ascontiguousarray(indexes[self.unseen_years :]), cohorts)
+
+    def _cohorts(self, surface: Surface, years: int, paths: int, generator: np.random.Generator | None) -> Floats:
+        if surface.cohort is None:
+            return np.empty((0, paths))
+        born = np.arange(self.first_year - self.last_fitted_age, self.first_year + years - self.first_age)
+        return surface.cohort.paths(born, paths, generator)
+
+    def _age_terms(self, surface: Surface) -> Floats:
+        """(ages, 3 + indexes), laid out for `kernels.fill_predictor`."""
+        terms = np.zeros((len(surface.loadings[0]), 3 + len(surface.loadings)))
+        terms[:, 0] = surface.age_level or 0.0
+        if surface.age_trend:
+            terms[:, 1] = surface.age_trend.slopes
+            terms[:, 0] += terms[:, 1] * (self.first_year - surface.age_trend.origin)
+        if surface.cohort:
+            terms[:, 2] = surface.cohort.loading
+        terms[:, 3:] = np.transpose(surface.loadings)
+        return terms
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """Paths over the first projected years. Rates are computed only for the cells that are asked for."""
+
+    projector: Projector
+    terms: Floats  # (groups of paths, fitted ages, 3 + indexes)
+    indexes: Floats  # (years, indexes, paths)
+    cohorts: Floats  # (birth years, paths)
+
+    @property
+    def paths(self) -> int:
+        return int(self.indexes.shape[2])
+
+    def survival(self, ages: Ints, steps: Ints) -> Floats:
+        """(cells, paths): one-year survival probabilities at ascending ages. Step 0 is the first projected year."""
+        projector = self.projector
+        # The kernels do not check bounds.
+        if ages[0] < projector.first_age or steps.min() < 0 or steps.max() >= len(self.indexes):
+            raise IndexError("a cell lies outside the projection")
+        out = np.empty((len(ages), self.paths))
+        alive = np.searchsorted(ages, projector.last_age)
+        fitted = 0 if projector.is_one_line else min(np.searchsorted(ages, projector.last_fitted_age + 1), alive)
+        if fitted:
+            self._predictor(out[:fitted], ages[:fitted], steps[:fitted])
+            kernels.predictor_to_survival(out[:fitted], projector.parameters.surface.link == "log")
+        if fitted < alive:
+            distances = (ages[fitted:alive] - projector.last_fitted_age).astype(np.float64)
+            is_kannisto = projector.closure.method == "kannisto"
+            kernels.fill_line_survival(out[fitted:alive], distances, steps[fitted:alive], self._lines, is_kannisto)
+        out[alive:] = 0.0
+        return out
+
+    def _predictor(self, out: Floats, ages: Ints, steps: Ints) -> Floats:
+        kernels.fill_predictor(out, ages - self.projector.first_age, steps, self.terms, self.indexes, self.cohorts)
+        return out
+
+    @cached_property
+    def _lines(self) -> Floats:
+        """(years, 2, paths): the closure's level at the last fitted age, and its slope."""
+        projector, top, years = self.projector, self.projector.last_fitted_age, len(self.indexes)
+        if projector.is_one_line:
+            ages, steps = np.tile([top, top - 1], years), np.repeat(np.arange(years), 2)
+            lines = self._predictor(np.empty((2 * years, self.paths)), ages, steps).reshape(years, 2, -1)
+            np.subtract(lines[:, 0], lines[:, 1], out=lines[:, 1])
+            return lines
+        ages = np.arange(max(top + 1 - projector.closure.fit_ages, projector.first_age), top + 1)
+        buffer, link = np.empty((len(ages), self.paths)), projector.parameters.surface.link
+        return np.stack(
+            [projector.closure.line(self._predictor(buffer, ages, np.full(len(ages), s)), link) for s in range(years)]
+        )
+
+
+def _is_logit_line(surface: Surface) -> bool:
+    if surface.link != "logit" or surface.age_level or surface.age_trend or surface.cohort:
+        return False
+    return bool(np.abs(np.diff(surface.loadings, 2)).max(initial=0) < 1e-12)

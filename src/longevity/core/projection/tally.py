@@ -1,0 +1,122 @@
+"""Means, quantiles and their Monte Carlo errors, gathered block by block in bounded memory."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from longevity.core.arrays import Floats, Ints, kernel
+from longevity.core.errors import NumericalError
+from longevity.core.schema import Schema
+
+EXACT_PATHS = 20_000
+"""Up to this many paths, every value is kept. Beyond, quantiles come from a histogram."""
+_BINS = 16_384
+
+
+class MonteCarloError(Schema):
+    """Standard errors: how far another seed would typically move each figure."""
+
+    mean: list[float]
+    quantiles: dict[str, list[float]]
+
+
+class Fan(Schema):
+    mean: list[float]
+    quantiles: dict[str, list[float]]
+    standard_deviation: list[float]
+    monte_carlo_error: MonteCarloError | None
+    """Null with a single path."""
+
+
+class Tally:
+    """Of several series at once. The first block, (series, paths), fixes the centre and scale of each."""
+
+    def __init__(self, first_block: Floats, total_paths: int) -> None:
+        _require_finite(first_block)
+        lower, self._centre, upper = np.quantile(first_block, [0.16, 0.5, 0.84], axis=1)
+        spread = np.where(upper > lower, (upper - lower) / 2, first_block.std(axis=1))
+        self._scale = np.maximum(spread, 1e-12 * np.abs(self._centre) + 1e-300)
+        self._count = 0
+        self._totals = np.zeros((len(first_block), 4))  # sum and sum of squares about the centre, least, most
+        self._totals[:, 2:] = np.inf, -np.inf
+        exact = total_paths <= EXACT_PATHS
+        self._kept: list[Floats] | None = [] if exact else None
+        self._counts = np.zeros((len(first_block), 0 if exact else _BINS), dtype=np.int32)
+
+    def add(self, values: Floats) -> None:
+        values = np.ascontiguousarray(values)
+        _require_finite(values)
+        self._count += values.shape[1]
+        _record(values, self._centre, self._scale, self._totals, self._counts)
+        if self._kept is not None:
+            self._kept.append(values)
+
+    def fan(self, levels: Sequence[float]) -> Fan:
+        count, probabilities = self._count, np.array(levels, dtype=np.float64)
+        shift = self._totals[:, 0] / count
+        deviation = np.sqrt(np.maximum(self._totals[:, 1] - count * shift**2, 0) / max(count - 1, 1))
+        # The rank of a sample quantile is binomial, so one standard error either side brackets the value's.
+        margin = np.sqrt(probabilities * (1 - probabilities) / count)
+        around = np.clip([probabilities - margin, probabilities, probabilities + margin], 0, 1)
+        below, quantiles, above = self._quantiles(around.ravel()).reshape(3, len(levels), len(shift))
+        errors = (above - below) * (margin / (around[2] - around[0]))[:, None]
+        names = [np.format_float_positional(level) for level in levels]
+        error = MonteCarloError(
+            mean=(deviation / np.sqrt(count)).tolist(), quantiles=dict(zip(names, errors.tolist(), strict=True))
+        )
+        return Fan(
+            mean=(self._centre + shift).tolist(),
+            quantiles=dict(zip(names, quantiles.tolist(), strict=True)),
+            standard_deviation=deviation.tolist(),
+            monte_carlo_error=error if count > 1 else None,
+        )
+
+    def _quantiles(self, levels: Floats) -> Floats:
+        """(levels, series), interpolated between order statistics."""
+        ranks = levels * (self._count - 1)
+        lower = np.floor(ranks).astype(np.int64)
+        both = np.concatenate([lower, np.minimum(lower + 1, self._count - 1)])
+        if self._kept is not None:
+            ordered = np.sort(np.hstack(self._kept), axis=1)[:, both].T
+        else:
+            standard = np.array([_histogram_order_statistics(counts, both) for counts in self._counts]).T
+            ordered = np.clip(self._centre + self._scale * standard, self._totals[:, 2], self._totals[:, 3])
+        low, high = ordered[: len(levels)], ordered[len(levels) :]
+        return np.asarray(low + (high - low) * (ranks - lower)[:, None])
+
+
+def _require_finite(values: Floats) -> None:
+    if not np.abs(values).max() < 1e150:
+        raise NumericalError(
+            "Some simulated paths overflowed, so the process is explosive.",
+            remedy="Shorten the horizon, or calibrate another process.",
+        )
+
+
+def _histogram_order_statistics(counts: Ints, ranks: Ints) -> Floats:
+    cumulative = np.cumsum(counts)
+    bins = np.searchsorted(cumulative, ranks, side="right")
+    squashed = (bins + 1 - (cumulative[bins] - ranks - 0.5) / counts[bins]) * (2 / _BINS) - 1
+    return np.asarray(2 * squashed / (1 - np.abs(squashed)))
+
+
+@kernel
+def _record(values: Floats, centres: Floats, scales: Floats, totals: Floats, counts: np.ndarray) -> None:
+    """Bins are even in z / (2 + |z|), for the standardised value z: fine in the middle, yet none is left out."""
+    bins = np.empty(values.shape[1], dtype=np.int32)
+    for series in range(len(values)):
+        row, centre, width = values[series], centres[series], 2 * scales[series]
+        total, squares, least, most = 0.0, 0.0, totals[series, 2], totals[series, 3]
+        for value in row:
+            total += value - centre
+            squares += (value - centre) ** 2
+            least, most = min(least, value), max(most, value)
+        totals[series, 0] += total
+        totals[series, 1] += squares
+        totals[series, 2], totals[series, 3] = least, most
+        if counts.shape[1]:
+            for path in range(len(row)):
+                offset = row[path] - centre
+                bins[path] = min(np.int32((offset / (width + abs(offset)) + 1) * (_BINS / 2)), _BINS - 1)
+            for position in bins:
+                counts[series, position] += 1

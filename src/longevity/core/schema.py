@@ -1,0 +1,55 @@
+"""Building blocks of requests, results and stored documents."""
+
+import operator
+from collections.abc import Callable, Iterable
+from functools import reduce
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+
+class Schema(BaseModel):
+    """Immutable, refuses unknown fields, and never holds NaN."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class Notice(Schema):
+    """A reason to doubt a result. `code` is stable; the wording is not."""
+
+    code: str
+    message: str
+
+
+def _ascending(pair: tuple[int, int]) -> tuple[int, int]:
+    if pair[0] > pair[1]:
+        raise ValueError(f"a range is [first, last]; write [{pair[1]}, {pair[0]}]")
+    return pair
+
+
+OLDEST_AGE = 130
+Age = Annotated[int, Field(ge=0, le=OLDEST_AGE)]
+Year = Annotated[int, Field(ge=1, le=9999)]
+AgeRange = Annotated[tuple[Age, Age], AfterValidator(_ascending)]
+YearRange = Annotated[tuple[Year, Year], AfterValidator(_ascending)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+Sex = Literal["female", "male", "total"]
+
+Progress = Callable[[float], None]
+"""Told the share of the work that is done. It may raise to stop the work."""
+
+
+def ignore_progress(share: float) -> None:
+    """For callers that do not watch."""
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """Report a step's own 0 to 1 as `start` to `end` of the whole."""
+    return lambda share: progress(start + (end - start) * share)
+
+
+def one_of(classes: Iterable[type[Schema]]) -> Any:
+    """The union of a registry's classes, told apart by their `type` field."""
+    return Annotated[reduce(operator.or_, classes), Field(discriminator="type")]

@@ -1,0 +1,1 @@
+"""Piecewise-linear trends, variance regimes and outliers in one period index."""

@@ -1,0 +1,1 @@
+"""Job kinds, the runner, and the two ways of waking it."""
