@@ -38,13 +38,9 @@ class Dataset:
     exposures: Floats  # (sexes, ages, years)
     synthetic: bool = False
 
-    def select(
-        self, sex: Sex, ages: tuple[int, int] | None = None, years: tuple[int, int] | None = None
-    ) -> Experience:
+    def select(self, sex: Sex, ages: tuple[int, int] | None = None, years: tuple[int, int] | None = None) -> Experience:
         if sex not in self.sexes:
-            raise InputError(
-                f"The dataset has no {sex} data.", field="sex", remedy=f"Use {' or '.join(self.sexes)}."
-            )
+            raise InputError(f"The dataset has no {sex} data.", field="sex", remedy=f"Use {' or '.join(self.sexes)}.")
         ages, years = ages or self.ages, years or self.years
         cells = (self.sexes.index(sex), _within(ages, self.ages, "ages"), _within(years, self.years, "years"))
         return Experience(inclusive(ages), inclusive(years), self.deaths[cells], self.exposures[cells])

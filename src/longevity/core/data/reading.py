@@ -41,11 +41,16 @@ def read_dataset(uploads: Sequence[Upload], sex: Sex | None = None) -> Reading:
         raise InputError("The files have no year in common.", field="files", remedy="Send a matching pair.")
     ages, years = zip(*common, strict=True)
     counts = np.full((2, len(SEXES), max(ages) - min(ages) + 1, max(years) - min(years) + 1), np.nan)
-    for age, year in common:
-        counts[:, :, age - min(ages), year - min(years)] = deaths.cells[age, year], exposures.cells[age, year]
+    values = [(deaths.cells[cell], exposures.cells[cell]) for cell in common]
+    counts[:, :, np.array(ages) - min(ages), np.array(years) - min(years)] = np.moveaxis(np.array(values), 0, -1)
     counts[:, np.isnan(counts).any(axis=0)] = np.nan
     dataset = Dataset(
-        SEXES, (min(ages), max(ages)), (min(years), max(years)), counts[0], counts[1], "synthetic" in deaths.label
+        SEXES,
+        (min(ages), max(ages)),
+        (min(years), max(years)),
+        counts[0],
+        counts[1],
+        "synthetic" in deaths.label,
     )
     dropped = {year for table in tables for _, year in table.cells} - set(years)
     message = f"The files cover different years. Left out, as only one file has them: {spell_runs(dropped)}."

@@ -66,7 +66,9 @@ class ModelFit:
             years, fitted = problem.axes.years, problem.fitted_years
             guess = np.array([np.interp(years, years[fitted], index[fitted]) for index in self.terms.k])
             solution = maximise(
-                replace(held, cohort=None), problem.likelihood(problem.aside_weights), replace(self.terms, k=guess)
+                replace(held, cohort=None),
+                problem.likelihood(problem.aside_weights),
+                replace(self.terms, k=guess),
             )
             if solution.converged:
                 indexes[:, aside] = solution.terms.k[:, aside]

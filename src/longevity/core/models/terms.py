@@ -1,6 +1,6 @@
 """The general model, of which every preset is a special case:
 
-    eta(x, t) = a(x) + d(x) (t - origin) + sum over i of b_i(x) k_i(t) + b0(x) g(t - x)
+eta(x, t) = a(x) + d(x) (t - origin) + sum over i of b_i(x) k_i(t) + b0(x) g(t - x)
 """
 
 from dataclasses import dataclass, field
@@ -63,7 +63,7 @@ class Axes:
 
     @cached_property
     def time(self) -> Floats:
-        return self.years - self.origin
+        return self.years.astype(np.float64) - self.origin
 
     def cohort_sums(self, cells: Floats) -> Floats:
         return np.bincount(self.cohort_of.ravel(), cells.ravel(), len(self.cohorts)).astype(np.float64)

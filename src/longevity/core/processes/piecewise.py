@@ -1,6 +1,6 @@
 """What the piecewise-linear processes share: a trend whose slope jumps, under stationary noise.
 
-    slope(t) = slope(t - 1) + change(t);  trend(t) = trend(t - 1) + slope(t);  index(t) = trend(t) + noise(t)
+slope(t) = slope(t - 1) + change(t);  trend(t) = trend(t - 1) + slope(t);  index(t) = trend(t) + noise(t)
 """
 
 from abc import abstractmethod
@@ -105,7 +105,11 @@ def signed_changes(generator: np.random.Generator, probabilities: Floats, steps:
 
 
 def describe_curve(curve: TrendCurve, last_year: int) -> Trend:
-    return Trend(change_years=curve.change_years.tolist(), slopes=curve.slopes.tolist(), level=curve.at(last_year))
+    return Trend(
+        change_years=curve.change_years.tolist(),
+        slopes=curve.slopes.tolist(),
+        level=float(curve.at(last_year)),
+    )
 
 
 def with_one_more_change(series: Series, curve: TrendCurve) -> dict[int, TrendCurve]:
@@ -116,7 +120,7 @@ def with_one_more_change(series: Series, curve: TrendCurve) -> dict[int, TrendCu
 
 def starting_trends(curves: dict[int | None, TrendCurve], weights: Floats, last_year: int) -> list[StartingTrend]:
     return [
-        StartingTrend(weight=weight, level=curve.at(last_year), slope=curve.slopes[-1], added_change_year=year)
+        StartingTrend(weight=weight, level=float(curve.at(last_year)), slope=curve.slopes[-1], added_change_year=year)
         for (year, curve), weight in zip(curves.items(), weights, strict=True)
         if weight > NEGLIGIBLE_WEIGHT
     ]

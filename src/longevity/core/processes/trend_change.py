@@ -144,7 +144,11 @@ def _lognormal_changes(curve: TrendCurve, weight: float, history: IndexHistory, 
     if count >= _FEWEST_OWN_CHANGES:
         logs = np.log(np.abs(curve.changes))
         return LognormalChanges(
-            weight=weight, count=count, probability=count / years, log_mean=logs.mean(), log_deviation=logs.std()
+            weight=weight,
+            count=count,
+            probability=count / years,
+            log_mean=logs.mean(),
+            log_deviation=logs.std(),
         )
     pool = pooled.LATER_INDEXES if position else pooled.FIRST_INDEX
     return LognormalChanges(

@@ -100,9 +100,49 @@ def years_lived(survival: Floats) -> Floats:
 
     Deaths fall evenly within a year of age, so those who die in it live half of it.
     """
-    lived = np.zeros(survival.shape[1])
-    for cell in range(len(survival) - 1, -1, -1):
+    paths = survival.shape[1]
+    alive, lived = np.ones(paths), np.full(paths, 0.5)
+    for cell in range(len(survival)):
         row = survival[cell]
-        for path in range(len(lived)):
-            lived[path] = 0.5 + row[path] * (0.5 + lived[path])
-    return lived
+        for path in range(paths):
+            alive[path] *= row[path]
+            lived[path] += alive[path]
+    return lived - 0.5 * alive
+
+
+@kernel
+def line_survivors(line: Floats, distance: float, count: int) -> tuple[Floats, Floats]:
+    """Survivors after `count` ages of one year, and their sum over those ages, where logit q is a line.
+
+    line is (2, paths). This is the common case and division is its cost, so four ages share one.
+    """
+    level, slope, paths = line[0], line[1], line.shape[1]
+    odds, growth, alive, total = np.empty(paths), np.empty(paths), np.ones(paths), np.zeros(paths)
+    for path in range(paths):
+        odds[path] = _exp(level[path] + slope[path] * distance)
+    for path in range(paths):
+        growth[path] = _exp(slope[path])
+    for _ in range(count // 4):
+        for path in range(paths):
+            first = odds[path]
+            second = first * growth[path]
+            third = second * growth[path]
+            fourth = third * growth[path]
+            odds[path] = fourth * growth[path]
+            last_one = 1 + _capped(fourth)
+            last_two = last_one * (1 + _capped(third))
+            last_three = last_two * (1 + _capped(second))
+            alive[path] /= last_three * (1 + _capped(first))
+            total[path] += alive[path] * (1 + last_one + last_two + last_three)
+    for _ in range(count % 4):
+        for path in range(paths):
+            alive[path] /= 1 + odds[path]
+            total[path] += alive[path]
+            odds[path] *= growth[path]
+    return alive, total
+
+
+@kernel
+def _capped(odds: float) -> float:
+    """Death is certain long before this, and a product of four cannot overflow."""
+    return odds if odds < 1e60 else 1e60

@@ -55,7 +55,8 @@ class Projector:
 
     def block(self, seed: int, block: int, years: int) -> "Scenarios":
         """`BLOCK_PATHS` paths that depend on nothing but the seed and the block's number."""
-        for_process, for_cohorts = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(block,))).spawn(2)
+        stream = np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block,)))
+        for_process, for_cohorts = np.random.Generator(stream).spawn(2)
         indexes = self.parameters.process.simulate(for_process, self.unseen_years + years, BLOCK_PATHS)
         cohorts = self._cohorts(self.parameters.surface, years, BLOCK_PATHS, for_cohorts)
         return Scenarios(self, self._terms, np.ascontiguousarray(indexes[self.unseen_years :]), cohorts)
@@ -110,6 +111,16 @@ class Scenarios:
             kernels.fill_line_survival(out[fitted:alive], distances, steps[fitted:alive], self._lines, is_kannisto)
         out[alive:] = 0.0
         return out
+
+    def life_expectancy(self, ages: Ints, steps: Ints) -> Floats:
+        """(paths,): the expected years lived in these consecutive years of age."""
+        projector = self.projector
+        if not (projector.is_one_line and steps[0] == steps[-1]):
+            return kernels.years_lived(self.survival(ages, steps))
+        closes = ages[-1] == projector.last_age
+        distance = float(ages[0] - projector.last_fitted_age)
+        alive, total = kernels.line_survivors(self._lines[steps[0]], distance, len(ages) - int(closes))
+        return total + 0.5 if closes else total + 0.5 * (1 - alive)
 
     def _predictor(self, out: Floats, ages: Ints, steps: Ints) -> Floats:
         kernels.fill_predictor(out, ages - self.projector.first_age, steps, self.terms, self.indexes, self.cohorts)

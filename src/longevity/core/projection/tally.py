@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from longevity.core.arrays import Floats, Ints, kernel
 from longevity.core.errors import NumericalError
@@ -62,7 +63,8 @@ class Tally:
         errors = (above - below) * (margin / (around[2] - around[0]))[:, None]
         names = [np.format_float_positional(level) for level in levels]
         error = MonteCarloError(
-            mean=(deviation / np.sqrt(count)).tolist(), quantiles=dict(zip(names, errors.tolist(), strict=True))
+            mean=(deviation / np.sqrt(count)).tolist(),
+            quantiles=dict(zip(names, errors.tolist(), strict=True)),
         )
         return Fan(
             mean=(self._centre + shift).tolist(),
@@ -93,7 +95,7 @@ def _require_finite(values: Floats) -> None:
         )
 
 
-def _histogram_order_statistics(counts: Ints, ranks: Ints) -> Floats:
+def _histogram_order_statistics(counts: NDArray[np.int32], ranks: Ints) -> Floats:
     cumulative = np.cumsum(counts)
     bins = np.searchsorted(cumulative, ranks, side="right")
     squashed = (bins + 1 - (cumulative[bins] - ranks - 0.5) / counts[bins]) * (2 / _BINS) - 1
@@ -101,7 +103,7 @@ def _histogram_order_statistics(counts: Ints, ranks: Ints) -> Floats:
 
 
 @kernel
-def _record(values: Floats, centres: Floats, scales: Floats, totals: Floats, counts: np.ndarray) -> None:
+def _record(values: Floats, centres: Floats, scales: Floats, totals: Floats, counts: NDArray[np.int32]) -> None:
     """Bins are even in z / (2 + |z|), for the standardised value z: fine in the middle, yet none is left out."""
     bins = np.empty(values.shape[1], dtype=np.int32)
     for series in range(len(values)):
@@ -117,6 +119,6 @@ def _record(values: Floats, centres: Floats, scales: Floats, totals: Floats, cou
         if counts.shape[1]:
             for path in range(len(row)):
                 offset = row[path] - centre
-                bins[path] = min(np.int32((offset / (width + abs(offset)) + 1) * (_BINS / 2)), _BINS - 1)
+                bins[path] = min((offset / (width + abs(offset)) + 1) * (_BINS / 2), _BINS - 0.5)
             for position in bins:
                 counts[series, position] += 1

@@ -7,9 +7,7 @@ from longevity.core.trends.curve import Series, TrendCurve, fit_curve
 from longevity.core.trends.search_kernels import cost_ceilings, exact_knots, refine_knots
 
 
-def best_curves(
-    series: Series, max_changes: int, min_segment_years: int, *, refine: bool = True
-) -> list[TrendCurve]:
+def best_curves(series: Series, max_changes: int, min_segment_years: int, *, refine: bool = True) -> list[TrendCurve]:
     """Item k is the global optimum over whole years with k changes, refined to fractional years if asked.
 
     Every segment holds at least `min_segment_years` (2 or more) weighted years after its start. The list is
@@ -41,4 +39,4 @@ def _running_totals(series: Series, line: TrendCurve) -> tuple[Floats, Floats]:
     y = (series.values - line.at(series.years)) / np.sqrt(line.sum_of_squares / series.weights.sum())
     terms = np.zeros((time[-1] + 2, 6))
     terms[time + 1] = np.column_stack([w, w * time, w * time**2, w * y, w * time * y, w * y**2])
-    return np.cumsum(terms, axis=0), np.cumsum(terms[1:, 0] > 0) - 1.0
+    return np.cumsum(terms, axis=0), np.cumsum(terms[1:, 0] > 0, dtype=np.float64) - 1

@@ -3,8 +3,14 @@ from typing import Literal
 import numpy as np
 
 from longevity.core.arrays import Floats
-from longevity.core.projection.kernels import years_lived
-from longevity.core.projection.outputs.base import Basis, Layout, Output, ages_lived, horizon_years, steps_along
+from longevity.core.projection.outputs.base import (
+    Basis,
+    Layout,
+    Output,
+    ages_lived,
+    horizon_years,
+    steps_along,
+)
 from longevity.core.projection.scenarios import Projector, Scenarios
 from longevity.core.schema import Age
 
@@ -27,4 +33,4 @@ class LifeExpectancy(Output):
     def evaluate(self, scenarios: Scenarios, horizon: int) -> Floats:
         ages = ages_lived(scenarios.projector, self.age, self.to_age)
         steps = steps_along(self.basis, 0, len(ages))
-        return np.stack([years_lived(scenarios.survival(ages, steps + step)) for step in range(horizon)])
+        return np.stack([scenarios.life_expectancy(ages, steps + step) for step in range(horizon)])

@@ -31,7 +31,7 @@ class SurvivalCurve(Output):
         return Layout(projector.first_year + steps, steps[-1] + 1, ages[-1], ages + 1)
 
     def evaluate(self, scenarios: Scenarios, horizon: int) -> Floats:
-        return np.cumprod(scenarios.survival(*self._cells(scenarios.projector)), axis=0)
+        return np.multiply.accumulate(scenarios.survival(*self._cells(scenarios.projector)))
 
     def _cells(self, projector: Projector) -> tuple[Ints, Ints]:
         ages = ages_lived(projector, self.age, self.to_age)

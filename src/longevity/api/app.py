@@ -1,0 +1,44 @@
+"""Assemble the application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, closing
+from typing import Any
+
+from fastapi import FastAPI
+
+from longevity.api.body_limit import BodyLimit
+from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers, label_problem_responses
+from longevity.api.routers import datasets, health, jobs, parameter_sets
+from longevity.settings import Settings
+from longevity.version import VERSION
+from longevity.workers.service import Service
+
+
+class _Application(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        document = super().openapi()
+        label_problem_responses(document)
+        return document
+
+
+def create_app(settings: Settings) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with closing(Service(settings)) as app.state.service:
+            yield
+
+    app = _Application(
+        title="longevity",
+        summary="Mortality models, trend-change projections and longevity risk",
+        version=VERSION,
+        lifespan=lifespan,
+        responses=PROBLEM_RESPONSES,
+        generate_unique_id_function=lambda route: route.name,
+        separate_input_output_schemas=False,
+        redoc_url=None,
+    )
+    app.add_middleware(BodyLimit, max_bytes=settings.max_upload_bytes)
+    install_problem_handlers(app)
+    for module in (health, datasets, parameter_sets, jobs):
+        app.include_router(module.router)
+    return app

@@ -1,0 +1,44 @@
+"""What endpoints share: the service, and paging."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Generic, TypeVar
+
+import sqlalchemy as sa
+from fastapi import Depends, Query, Request
+
+from longevity.core.schema import Schema
+from longevity.store.database import RowPage
+from longevity.workers.service import Service
+
+Item = TypeVar("Item")
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+CurrentService = Annotated[Service, Depends(_service)]
+
+
+class Page(Schema, Generic[Item]):
+    """Newest first."""
+
+    items: list[Item]
+    next_cursor: str | None
+    """Pass as `cursor` for the next page. Null on the last."""
+
+
+@dataclass
+class _Paging:
+    cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,18}$", description="A page's `next_cursor`.")] = None
+    limit: Annotated[int, Query(ge=1, le=200)] = 50
+
+    def page(self, fetch: Callable[[int | None, int], RowPage], item: Callable[[sa.RowMapping], Item]) -> Page[Item]:
+        found = fetch(int(self.cursor) if self.cursor else None, self.limit)
+        cursor = None if found.next_cursor is None else str(found.next_cursor)
+        return Page(items=[item(row) for row in found.rows], next_cursor=cursor)
+
+
+Paging = Annotated[_Paging, Depends()]

@@ -1,0 +1,72 @@
+"""A job as callers see it."""
+
+import asyncio
+import time
+from datetime import datetime
+from typing import Annotated, Any, Generic, TypeVar
+
+import sqlalchemy as sa
+from fastapi import Query
+from fastapi.concurrency import run_in_threadpool
+
+from longevity.core.schema import Notice, Schema
+from longevity.store.jobs import OPEN_STATUSES, Json, Status
+from longevity.workers.runner import JobError
+from longevity.workers.service import Service
+
+Asked = TypeVar("Asked")
+Answer = TypeVar("Answer")
+
+Wait = Annotated[float, Query(ge=0, le=60, description="Seconds to wait for the job to end.")]
+
+
+class Timings(Schema):
+    queued_seconds: float | None
+    """Null until a worker has started."""
+    compute_seconds: float | None
+    """Null until the job has ended."""
+
+
+class JobSummary(Schema, Generic[Asked]):
+    id: str
+    kind: str
+    status: Status
+    progress: float
+    """From 0 to 1."""
+    request: Asked
+    """With every default filled in, names pinned to ids, and the seed that was drawn."""
+    warnings: list[Notice]
+    error: JobError | None
+    timings: Timings
+    created_at: datetime
+
+
+class Job(JobSummary[Asked], Generic[Asked, Answer]):
+    result: Answer | None
+
+
+def _fields(row: sa.RowMapping) -> dict[str, Any]:
+    created, started, finished = row["created_at"], row["started_at"], row["finished_at"]
+    timings = Timings(
+        queued_seconds=round(started - created, 4) if started else None,
+        compute_seconds=round(finished - started, 4) if started and finished else None,
+    )
+    return {name: row[name] for name in Job.model_fields if name in row} | {"timings": timings}
+
+
+def job_summary(row: sa.RowMapping) -> JobSummary[Json]:
+    return JobSummary[Json](**_fields(row))
+
+
+def job_view(row: sa.RowMapping) -> Job[Json, Json]:
+    """The request and result stay exactly as stored, whichever release wrote them."""
+    return Job[Json, Json](**_fields(row))
+
+
+async def wait_for_end(service: Service, job: sa.RowMapping, seconds: float) -> sa.RowMapping:
+    """Looks often at first and then less, so the delay stays a small share of the job's own time."""
+    started = time.monotonic()
+    while job["status"] in OPEN_STATUSES and (waited := time.monotonic() - started) < seconds:
+        await asyncio.sleep(min(0.005 + waited / 20, 0.2, seconds - waited))
+        job = await run_in_threadpool(service.job, job["id"])
+    return job

@@ -1,0 +1,71 @@
+"""Routes for jobs in general, and for each kind in the registry."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from fastapi.concurrency import run_in_threadpool
+
+from longevity.api.dependencies import CurrentService, Page, Paging
+from longevity.api.job_views import Job, JobSummary, Wait, job_summary, job_view, wait_for_end
+from longevity.core.errors import NotFoundError
+from longevity.store import jobs
+from longevity.store.jobs import OPEN_STATUSES, Json, Status
+from longevity.workers.kinds.base import JobKind
+from longevity.workers.kinds.registry import KINDS
+
+router = APIRouter(prefix="/v1", tags=["jobs"])
+
+
+@router.get("/jobs")
+def list_jobs(
+    service: CurrentService,
+    paging: Paging,
+    kind: Annotated[str | None, Query(pattern=f"^({'|'.join(KINDS)})$")] = None,
+    status: Status | None = None,
+) -> Page[JobSummary[Json]]:
+    """Without their results."""
+    with service.engine.connect() as connection:
+        return paging.page(partial(jobs.page, connection, kind, status), job_summary)
+
+
+@router.get("/jobs/{id}")
+async def get_job(id: str, service: CurrentService, wait: Wait = 0) -> Job[Json, Json]:
+    return job_view(await wait_for_end(service, await run_in_threadpool(service.job, id), wait))
+
+
+def _add_routes(kind: JobKind[Any, Any]) -> None:
+    async def submit(request: Any, service: CurrentService, wait: Wait = 0) -> Response:
+        job = await wait_for_end(service, await run_in_threadpool(service.submit, kind, request), wait)
+        status = 202 if job["status"] in OPEN_STATUSES else 200
+        location = {"Location": f"/v1/jobs/{job['id']}"}
+        return Response(job_view(job).model_dump_json(), status, location, "application/json")
+
+    def list_of_kind(service: CurrentService, paging: Paging, status: Status | None = None) -> Page[JobSummary[Json]]:
+        return list_jobs(service, paging, kind.name, status)
+
+    async def get_of_kind(id: str, service: CurrentService, wait: Wait = 0) -> Job[Json, Json]:
+        job = await get_job(id, service, wait)
+        if job.kind != kind.name:
+            raise NotFoundError(f"The job is a {job.kind}, not a {kind.name}.", remedy=f"GET /v1/jobs/{id}.")
+        return job
+
+    submit.__annotations__["request"] = kind.request_type
+    typed = Job.__class_getitem__((kind.request_type, kind.result_type))
+    router.add_api_route(
+        f"/{kind.route}",
+        submit,
+        methods=["POST"],
+        name=f"create_{kind.name}",
+        summary=kind.summary,
+        status_code=202,
+        response_model=typed,
+        response_description="The job is accepted. `Location` is where to read it.",
+        responses={200: {"model": typed, "description": "The job ended within `wait`."}},
+    )
+    router.add_api_route(f"/{kind.route}", list_of_kind, name=f"list_{kind.name}_jobs")
+    router.add_api_route(f"/{kind.route}/{{id}}", get_of_kind, name=f"get_{kind.name}")
+
+
+for _kind in KINDS.values():
+    _add_routes(_kind)

@@ -1,0 +1,78 @@
+"""Commands that run the service. Imports are late, so that --help is quick."""
+
+import signal
+import threading
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from longevity.cli.errors import load_settings, plain_errors
+from longevity.core.errors import InputError
+from longevity.settings import Settings
+
+DataDir = Annotated[Path | None, typer.Option(help="Folder of the embedded database.", show_default="longevity-data")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Worker processes.", show_default="one per core, up to 4")]
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="Address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
+    data_dir: DataDir = None,
+    workers: Workers = None,
+) -> None:
+    """Run the HTTP service. With no settings it uses SQLite and its own workers."""
+    import uvicorn
+
+    from longevity.api.app import create_app
+    from longevity.workers.service import prepare_database
+
+    with plain_errors():
+        settings = load_settings(data_dir=data_dir, workers=workers)
+        prepare_database(settings).dispose()  # fail here, in plain words, and not inside uvicorn
+    uvicorn.run(create_app(settings), host=host, port=port, timeout_graceful_shutdown=5)
+
+
+def worker(workers: Workers = None) -> None:
+    """Run Celery workers for the service's Postgres and Redis."""
+    from longevity.workers.celery_queue import run_worker
+    from longevity.workers.service import prepare_database
+
+    with plain_errors():
+        settings = _with_broker(load_settings(workers=workers))
+        prepare_database(settings).dispose()
+    raise typer.Exit(run_worker(settings))
+
+
+def scheduler() -> None:
+    """Publish again the jobs that have waited too long or lost their worker, even while no API runs."""
+    from longevity.workers.service import Service
+
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    with plain_errors(), closing(Service(_with_broker(load_settings()))):
+        typer.echo("The scheduler is running.")
+        stopping.wait()
+
+
+def migrate(data_dir: DataDir = None) -> None:
+    """Create the database's tables, or bring them up to this release."""
+    from longevity.store import schema
+    from longevity.store.database import open_database
+
+    with plain_errors():
+        engine = open_database(load_settings(data_dir=data_dir).database())
+        schema.migrate(engine)
+        engine.dispose()
+    typer.echo("The database is up to date.")
+
+
+def _with_broker(settings: Settings) -> Settings:
+    if settings.broker_url is None:
+        raise InputError(
+            "This command needs LONGEVITY_DATABASE_URL and LONGEVITY_BROKER_URL.",
+            remedy="Set both, or run `longevity serve` alone, which does this work itself.",
+        )
+    return settings

@@ -1,0 +1,49 @@
+"""Datasets, parameter sets, jobs and workers."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+_SEQUENCE = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+def upgrade() -> None:
+    for entries, contents in (("datasets", "dataset_contents"), ("parameter_sets", "parameter_set_contents")):
+        op.create_table(
+            contents,
+            sa.Column("id", sa.String(40), primary_key=True),
+            sa.Column("content", sa.LargeBinary, nullable=False),
+        )
+        op.create_table(
+            entries,
+            sa.Column("sequence", _SEQUENCE, primary_key=True),
+            sa.Column("id", sa.String(40), sa.ForeignKey(f"{contents}.id"), nullable=False, index=True),
+            sa.Column("name", sa.String(200), nullable=entries == "parameter_sets", index=True),
+            sa.Column("summary", sa.JSON, nullable=False),
+            sa.Column("created_at", sa.Double, nullable=False),
+        )
+    op.create_table(
+        "jobs",
+        sa.Column("sequence", _SEQUENCE, primary_key=True),
+        sa.Column("id", sa.String(40), nullable=False, unique=True),
+        sa.Column("kind", sa.String(40), nullable=False, index=True),
+        sa.Column("status", sa.String(20), nullable=False, index=True),
+        sa.Column("progress", sa.Double, nullable=False),
+        sa.Column("request", sa.JSON, nullable=False),
+        sa.Column("result", sa.JSON),
+        sa.Column("warnings", sa.JSON, nullable=False),
+        sa.Column("error", sa.JSON),
+        sa.Column("attempt", sa.Integer, nullable=False),
+        sa.Column("lost_attempts", sa.Integer, nullable=False),
+        sa.Column("due_at", sa.Double, nullable=False),
+        sa.Column("created_at", sa.Double, nullable=False),
+        sa.Column("started_at", sa.Double),
+        sa.Column("finished_at", sa.Double),
+    )
+    op.create_table(
+        "workers",
+        sa.Column("id", sa.String(40), primary_key=True),
+        sa.Column("alive_until", sa.Double, nullable=False),
+    )

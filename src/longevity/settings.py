@@ -1,0 +1,32 @@
+"""Settings, from LONGEVITY_* environment variables."""
+
+import os
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, SecretStr, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="LONGEVITY_", env_ignore_empty=True, frozen=True, hide_input_in_errors=True
+    )
+
+    database_url: SecretStr | None = None
+    broker_url: SecretStr | None = None
+    data_dir: Path = Path("longevity-data")
+    workers: int = Field(default=min(os.cpu_count() or 1, 4), ge=1)
+    lease_seconds: float = Field(default=30, ge=1)
+    max_attempts: int = Field(default=3, ge=1)
+    max_upload_bytes: int = Field(default=100 * 2**20, ge=1)
+
+    @model_validator(mode="after")
+    def _broker_needs_database(self) -> Self:
+        if self.broker_url and not self.database_url:
+            raise ValueError("LONGEVITY_BROKER_URL is set, so workers need LONGEVITY_DATABASE_URL too")
+        return self
+
+    def database(self) -> str | Path:
+        """A URL, or the SQLite file of the embedded mode."""
+        return self.database_url.get_secret_value() if self.database_url else self.data_dir / "longevity.sqlite"

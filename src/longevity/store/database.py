@@ -1,0 +1,82 @@
+"""Connections to Postgres or SQLite, and the few things that differ between them."""
+
+import json
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+from longevity.core.errors import InputError
+
+DATABASE_DOWN = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
+"""Errors that say nothing about the work in hand, and may pass."""
+
+_strict_json = partial(json.dumps, allow_nan=False, separators=(",", ":"))
+
+
+def open_database(target: str | Path) -> sa.Engine:
+    """`target` is a Postgres URL or the path of a SQLite file."""
+    if isinstance(target, Path):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        url = sa.URL.create("sqlite", database=str(target))
+    else:
+        url = _parse(target)
+    if url.get_backend_name() == "sqlite":
+        engine = sa.create_engine(url, connect_args={"timeout": 30}, json_serializer=_strict_json)
+        sa.event.listen(engine, "connect", _prepare_sqlite)
+        return engine
+    return sa.create_engine(
+        url.set(drivername="postgresql+psycopg"),
+        pool_pre_ping=True,
+        connect_args={"connect_timeout": 5},
+        json_serializer=_strict_json,
+    )
+
+
+def _parse(text: str) -> sa.URL:
+    try:
+        url = sa.make_url(text)
+        if url.get_backend_name() in ("postgres", "postgresql", "sqlite"):
+            return url
+    except (sa.exc.ArgumentError, ValueError):
+        pass
+    raise InputError(
+        "LONGEVITY_DATABASE_URL is not a Postgres URL.",
+        remedy="Write it as postgresql://user:password@host/database.",
+    )
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
+    connection.execute("PRAGMA journal_mode = WAL")  # readers and the writer do not block each other
+    connection.execute("PRAGMA foreign_keys = ON")
+
+
+def now(connection: sa.Connection) -> sa.ColumnElement[float]:
+    """The database's clock, so that leases hold between machines whose own clocks differ."""
+    if connection.dialect.name == "sqlite":
+        return sa.literal_column("((julianday('now') - 2440587.5) * 86400.0)", sa.Double)
+    return sa.literal_column("CAST(extract(epoch FROM clock_timestamp()) AS double precision)", sa.Double)
+
+
+def upsert(connection: sa.Connection, table: sa.Table) -> postgresql.Insert | sqlite.Insert:
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+@dataclass(frozen=True)
+class RowPage:
+    rows: Sequence[sa.RowMapping]
+    next_cursor: int | None
+
+
+def newest_first(
+    connection: sa.Connection, table: sa.Table, query: sa.Select[Any], cursor: int | None, limit: int
+) -> RowPage:
+    if cursor is not None:
+        query = query.where(table.c.sequence < cursor)
+    rows = connection.execute(query.order_by(table.c.sequence.desc()).limit(limit + 1)).mappings().all()
+    return RowPage(rows[:limit], rows[limit - 1]["sequence"] if len(rows) > limit else None)

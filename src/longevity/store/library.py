@@ -1,0 +1,126 @@
+"""Store and load datasets and parameter sets as the numerics know them."""
+
+import hashlib
+from datetime import datetime
+from functools import lru_cache
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from pydantic import AfterValidator, Field
+
+from longevity.core.data.grid import Dataset
+from longevity.core.data.reading import Reading
+from longevity.core.parameter_set import ParameterSet
+from longevity.core.schema import AgeRange, Notice, Schema, Sex, YearRange
+from longevity.store.catalogue import DATASETS, PARAMETER_SETS
+
+
+def _printable(text: str) -> str:
+    if not text.isprintable() or text != text.strip():
+        raise ValueError("a name has no control characters, and no space at either end")
+    return text
+
+
+Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_printable)]
+
+
+class DatasetEntry(Schema):
+    id: str
+    """Follows from the content alone."""
+    name: str
+    sexes: list[Sex]
+    ages: AgeRange
+    years: YearRange
+    warnings: list[Notice]
+    synthetic: bool
+    data_hash: str
+    created_at: datetime
+
+
+class ParameterSetEntry(Schema):
+    id: str
+    """Follows from the content alone."""
+    name: str | None
+    model: str
+    process: str
+    sex: Sex
+    ages: AgeRange
+    years: YearRange
+    synthetic: bool
+    created_at: datetime
+
+
+def entry_fields(row: sa.RowMapping) -> dict[str, Any]:
+    return {"id": row["id"], "name": row["name"], "created_at": row["created_at"], **row["summary"]}
+
+
+class Library:
+    """Contents never change, so each process parses one once and keeps it."""
+
+    def __init__(self, engine: sa.Engine) -> None:
+        self.engine = engine
+        self._datasets = lru_cache(maxsize=32)(self._load_dataset)
+        self._parameter_sets = lru_cache(maxsize=64)(self._load_parameter_set)
+
+    def dataset(self, reference: str) -> tuple[DatasetEntry, Dataset]:
+        entry = self.dataset_entry(reference)
+        return entry, self._datasets(entry.id)
+
+    def dataset_entry(self, reference: str) -> DatasetEntry:
+        with self.engine.connect() as connection:
+            return DatasetEntry(**entry_fields(DATASETS.find(connection, reference)))
+
+    def parameter_set(self, reference: str) -> tuple[str, ParameterSet]:
+        """Its id, and the document."""
+        with self.engine.connect() as connection:
+            id_ = PARAMETER_SETS.find(connection, reference)["id"]
+        return id_, self._parameter_sets(id_)
+
+    def _load_dataset(self, id_: str) -> Dataset:
+        with self.engine.connect() as connection:
+            return Dataset.from_bytes(DATASETS.content(connection, id_))
+
+    def _load_parameter_set(self, id_: str) -> ParameterSet:
+        with self.engine.connect() as connection:
+            return ParameterSet.model_validate_json(PARAMETER_SETS.content(connection, id_))
+
+
+def dataset_id(dataset: Dataset) -> str:
+    return DATASETS.id_for(dataset.content_hash)
+
+
+def add_dataset(connection: sa.Connection, name: str, reading: Reading) -> DatasetEntry:
+    dataset = reading.dataset
+    summary = {
+        "sexes": dataset.sexes,
+        "ages": dataset.ages,
+        "years": dataset.years,
+        "warnings": [warning.model_dump() for warning in reading.warnings],
+        "synthetic": dataset.synthetic,
+        "data_hash": dataset.content_hash,
+    }
+    row = DATASETS.add(connection, dataset_id(dataset), name, dataset.to_bytes(), summary)
+    # The same numbers may come from other files, and the caller is owed the warnings about its own.
+    return DatasetEntry(**entry_fields(row) | summary)
+
+
+class StorableParameterSet:
+    """Its id is known before it is stored, so that a job's result and its parameter set commit together."""
+
+    def __init__(self, parameters: ParameterSet, name: str | None) -> None:
+        self._parameters, self._name = parameters, name
+        self._content = parameters.model_dump_json().encode()
+        self.id = PARAMETER_SETS.id_for(hashlib.sha256(self._content).hexdigest())
+
+    def add(self, connection: sa.Connection) -> ParameterSetEntry:
+        parameters = self._parameters
+        summary = {
+            "model": parameters.model.type,
+            "process": parameters.process.type,
+            "sex": parameters.source.sex,
+            "ages": parameters.ages,
+            "years": parameters.years,
+            "synthetic": parameters.source.synthetic,
+        }
+        row = PARAMETER_SETS.add(connection, self.id, self._name, self._content, summary)
+        return ParameterSetEntry(**entry_fields(row))

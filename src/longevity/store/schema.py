@@ -1,0 +1,51 @@
+"""Bring a database to this release's schema, and check that it is there."""
+
+from functools import cache
+
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from longevity.core.errors import UnavailableError
+
+_MIGRATION_LOCK = 0x6C6F6E67  # any number that nothing else locks
+
+
+def _config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", "longevity:migrations")
+    return config
+
+
+@cache
+def _revisions() -> list[str]:
+    """Newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
+
+
+def _known_revision(connection: sa.Connection) -> str | None:
+    revision = MigrationContext.configure(connection).get_current_revision()
+    if revision is not None and revision not in _revisions():
+        raise UnavailableError("The database was written by a newer release.", remedy="Upgrade longevity.")
+    return revision
+
+
+def migrate(engine: sa.Engine) -> None:
+    """All or nothing, and safe when several processes start at once."""
+    with engine.begin() as connection:
+        if engine.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        if _known_revision(connection) != _revisions()[0]:
+            config = _config()
+            config.attributes["connection"] = connection
+            command.upgrade(config, "head")
+
+
+def require_current_schema(engine: sa.Engine) -> None:
+    with engine.connect() as connection:
+        if _known_revision(connection) != _revisions()[0]:
+            raise UnavailableError("The database's schema is missing or old.", remedy="Run `longevity migrate`.")

@@ -1,0 +1,93 @@
+"""Celery over Redis. A message holds only a job's id."""
+
+import logging
+import socket
+import uuid
+
+from celery import Celery, signals
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from longevity.core.errors import UnavailableError
+from longevity.settings import Settings
+from longevity.workers.runner import Runner
+from longevity.workers.warm_up import warm_up
+
+log = logging.getLogger(__name__)
+
+_TASK = "longevity.run_job"
+_BROKER_DOWN = (OperationalError, RedisError, OSError)
+
+
+def _celery(settings: Settings, **transport_options: float) -> Celery:
+    assert settings.broker_url is not None
+    app = Celery("longevity", broker=settings.broker_url.get_secret_value(), set_as_current=False)
+    app.conf.update(
+        task_default_queue="longevity",
+        task_ignore_result=True,
+        task_publish_retry=False,
+        # Late acknowledgement with one prefetch keeps a busy worker from hoarding jobs. A message that the
+        # visibility timeout delivers twice finds its job claimed.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_transport_options=transport_options,
+    )
+    return app
+
+
+class CeleryDispatcher:
+    def __init__(self, settings: Settings) -> None:
+        # Without these, publishing blocks for as long as the broker is down.
+        self._app = _celery(settings, max_retries=0, socket_connect_timeout=2, socket_timeout=2)
+
+    def publish(self, job_id: str) -> bool:
+        try:
+            self._app.send_task(_TASK, args=[job_id], ignore_result=True)
+        except _BROKER_DOWN:
+            log.warning("job %s: the broker is not answering; the sweeper will publish it", job_id)
+            return False
+        return True
+
+    def check(self) -> None:
+        try:
+            with self._app.connection_for_write() as connection:
+                connection.ensure_connection(max_retries=0)
+        except _BROKER_DOWN:
+            raise UnavailableError("The broker is not answering.", remedy="Check LONGEVITY_BROKER_URL.") from None
+
+    def close(self) -> None:
+        self._app.close()
+
+
+def run_worker(settings: Settings) -> int:
+    """Blocks until stopped, and returns the exit code. Kernels compile before the fork, so only once."""
+    warm_up()
+    app = _celery(settings)
+    runners: list[Runner] = []  # in each child process, its own
+
+    def run_job(job_id: str) -> None:
+        runners[0].run(job_id)
+
+    def close_runner(**_: object) -> None:
+        while runners:
+            runners.pop().close()
+
+    app.task(name=_TASK)(run_job)
+    signals.worker_process_init.connect(lambda **_: runners.append(Runner(settings)), weak=False)
+    signals.worker_process_shutdown.connect(close_runner, weak=False)
+    worker = app.Worker(
+        hostname=f"{uuid.uuid4().hex[:8]}@{socket.gethostname()}",
+        concurrency=settings.workers,
+        pool="prefork",
+        loglevel="INFO",
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    worker.start()
+    return int(worker.exitcode or 0)

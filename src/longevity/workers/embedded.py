@@ -1,0 +1,75 @@
+"""The embedded mode's pool of local worker processes."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import closing, suppress
+from multiprocessing.process import BaseProcess
+from multiprocessing.synchronize import Semaphore
+
+from longevity.settings import Settings
+from longevity.store.database import DATABASE_DOWN
+from longevity.workers.repeater import Repeater
+from longevity.workers.runner import Runner
+from longevity.workers.warm_up import warm_up
+
+_STOP_SECONDS = 5
+
+
+class LocalPool:
+    """Workers take jobs from the database, and a semaphore wakes them: a killed one cannot jam that."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._context = multiprocessing.get_context("spawn")  # forking a threaded server is unsafe
+        self._bell = self._context.Semaphore(0)
+        self._processes = [self._start() for _ in range(settings.workers)]
+        self._supervisor = Repeater("pool", 1, self._replace_dead)
+
+    def publish(self, job_id: str) -> bool:
+        with suppress(OSError, ValueError):  # the semaphore is full, so the workers know already
+            self._bell.release()
+        return True
+
+    def check(self) -> None:
+        """The semaphore cannot fail."""
+
+    def close(self) -> None:
+        self._supervisor.stop()
+        for process in self._processes:
+            process.terminate()
+        for process in self._processes:
+            process.join(_STOP_SECONDS)
+            process.kill()
+
+    def _start(self) -> BaseProcess:
+        process = self._context.Process(target=_work, args=(self._settings, self._bell), daemon=True)
+        process.start()
+        return process
+
+    def _replace_dead(self) -> None:
+        self._processes = [process if process.is_alive() else self._start() for process in self._processes]
+
+
+def _work(settings: Settings, bell: Semaphore) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the server stops its own
+    threading.Thread(target=_stop_with_server, daemon=True).start()
+    warm_up()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # lets the runner hand its job back
+    with closing(Runner(settings)) as runner:
+        while True:
+            with suppress(*DATABASE_DOWN):
+                while runner.run_oldest():
+                    pass
+            bell.acquire(timeout=1)
+
+
+def _stop_with_server() -> None:
+    if server := multiprocessing.parent_process():
+        server.join()
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(_STOP_SECONDS)
+        os._exit(1)

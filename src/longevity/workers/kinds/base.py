@@ -1,0 +1,76 @@
+"""What a kind of job provides."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Generic, Self, TypeVar
+
+import sqlalchemy as sa
+from pydantic import Field
+
+from longevity.core.data.grid import Dataset
+from longevity.core.errors import InputError, NotFoundError
+from longevity.core.parameter_set import ParameterSet, Source
+from longevity.core.schema import Notice, Progress, Schema, ignore_progress
+from longevity.settings import Settings
+from longevity.store.library import DatasetEntry, Library
+from longevity.version import VERSION
+
+Request = TypeVar("Request", bound=Schema)
+Result = TypeVar("Result", bound=Schema)
+_Found = TypeVar("_Found")
+
+Reference = Annotated[str, Field(min_length=1, max_length=200, description="An id, or a name's newest version.")]
+
+
+class Provenance(Schema):
+    """With the job's resolved request, all that is needed to get the same numbers again."""
+
+    engine_version: str = VERSION
+    data_hash: str
+    synthetic: bool
+    seed: int | None = None
+
+    @classmethod
+    def of(cls, source: Source, seed: int | None = None) -> Self:
+        return cls(data_hash=source.data_hash, synthetic=source.synthetic, seed=seed)
+
+
+@dataclass(frozen=True)
+class Context:
+    library: Library
+    settings: Settings
+    progress: Progress = ignore_progress
+
+    def dataset(self, reference: str, field: str = "dataset") -> tuple[DatasetEntry, Dataset]:
+        return _referred(self.library.dataset, reference, field)
+
+    def parameter_set(self, reference: str, field: str = "parameter_set") -> tuple[str, ParameterSet]:
+        return _referred(self.library.parameter_set, reference, field)
+
+
+def _referred(load: Callable[[str], _Found], reference: str, field: str) -> _Found:
+    """A dangling reference is a fault of the request, not a missing route."""
+    try:
+        return load(reference)
+    except NotFoundError as error:
+        raise InputError(error.cause, field=field, remedy=error.remedy) from None
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Result]):
+    result: Result
+    warnings: Sequence[Notice] = ()
+    writes: Sequence[Callable[[sa.Connection], object]] = ()  # committed with the result, or not at all
+
+
+@dataclass(frozen=True)
+class JobKind(Generic[Request, Result]):
+    name: str
+    route: str
+    summary: str
+    request_type: type[Request]
+    result_type: type[Result]
+    resolve: Callable[[Request, Context], tuple[Request, Sequence[Notice]]]
+    """Runs in the API: pins names to ids, fills in defaults, and raises InputError if the job cannot work."""
+    run: Callable[[Request, Context], Outcome[Result]]
+    """Runs in a worker, on the resolved request, perhaps more than once."""

@@ -1,0 +1,59 @@
+import os
+from contextlib import closing
+
+import pytest
+from hypothesis import settings
+from threadpoolctl import threadpool_limits
+
+from longevity.core.calibration import Calibration, calibrate
+from longevity.core.data.synthetic import synthetic_dataset
+from tests.support.deployment import Deployment
+from tests.support.servers import Postgres
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+threadpool_limits(1)
+
+MODES = ["embedded", "celery"]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"A skip fails in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with closing(Postgres()) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def deployments(tmp_path_factory, postgres):
+    """One shared service per mode, each holding the synthetic dataset and a parameter set named 'synthetic'."""
+    with (
+        closing(Deployment(tmp_path_factory.mktemp("embedded"), workers=2)) as embedded,
+        closing(Deployment(tmp_path_factory.mktemp("celery"), postgres)) as celery,
+    ):
+        for deployment in (embedded, celery):
+            deployment.api.upload("synthetic")
+            deployment.api.run("calibrations", dataset="synthetic", sex="male", name="synthetic")
+        yield dict(zip(MODES, (embedded, celery), strict=True))
+
+
+@pytest.fixture(params=MODES)
+def api(request, deployments):
+    return deployments[request.param].api
+
+
+@pytest.fixture(scope="session")
+def synthetic():
+    return synthetic_dataset()
+
+
+@pytest.fixture(scope="session")
+def parameters(synthetic):
+    return calibrate(synthetic, Calibration(sex="male"))

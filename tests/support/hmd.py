@@ -1,0 +1,26 @@
+"""Real data, which lies outside the project in ../shared."""
+
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from longevity.core.data.reading import Upload, read_dataset
+
+SHARED = Path(__file__).resolve().parents[3] / "shared"
+
+
+def shared(relative):
+    path = SHARED / relative
+    if not path.exists():
+        pytest.skip(f"needs ../shared/{relative}, which is not part of the project")
+    return path
+
+
+def hmd_files(country):
+    return [(name, shared(f"hmd/{country}/{name}").read_bytes()) for name in ("Deaths_1x1.txt", "Exposures_1x1.txt")]
+
+
+@cache
+def hmd_dataset(country):
+    return read_dataset([Upload(*file) for file in hmd_files(country)]).dataset

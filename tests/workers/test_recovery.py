@@ -1,0 +1,82 @@
+"""Real processes die, and every accepted job still gets its one right result."""
+
+from contextlib import closing
+
+import psutil
+import pytest
+
+from tests.support.deployment import Deployment
+from tests.support.servers import eventually
+
+LONG = {"parameter_set": "p", "paths": 150_000, "seed": 1}
+
+
+def prepared(folder, postgres=None):
+    with closing(Deployment(folder, postgres, lease_seconds=2, max_upload_bytes=2_000_000)) as deployment:
+        deployment.api.upload("d")
+        deployment.api.run("calibrations", dataset="d", sex="male", name="p")
+        deployment.right_result = deployment.api.run("simulations", **LONG)["result"]
+        yield deployment
+
+
+@pytest.fixture(scope="module")
+def embedded(tmp_path_factory):
+    yield from prepared(tmp_path_factory.mktemp("embedded"))
+
+
+@pytest.fixture(scope="module")
+def celery(tmp_path_factory, postgres):
+    yield from prepared(tmp_path_factory.mktemp("celery"), postgres)
+
+
+def start_long_job(api):
+    job_id = api.submit("simulations", **LONG)
+    eventually(lambda: api.job(job_id)["status"] == "running")
+    return job_id
+
+
+@pytest.mark.parametrize("mode", ["embedded", "celery"])
+def test_a_worker_process_is_killed(request, mode):
+    deployment = request.getfixturevalue(mode)
+    job_id = start_long_job(deployment.api)
+    for child in psutil.Process((deployment.worker or deployment.server).popen.pid).children():
+        if "resource_tracker" not in " ".join(child.cmdline()):
+            child.kill()
+    assert deployment.api.finished(job_id)["result"] == deployment.right_result
+
+
+def test_the_embedded_server_is_killed_and_its_workers_follow(embedded):
+    job_id = start_long_job(embedded.api)
+    children = psutil.Process(embedded.server.popen.pid).children()
+    embedded.server.popen.kill()
+    eventually(
+        lambda: not any(child.is_running() and child.status() != "zombie" for child in children), 20, [psutil.Error]
+    )
+    embedded.server.start()
+    embedded.api.wait_until_ready()
+    assert embedded.api.finished(job_id)["result"] == embedded.right_result
+
+
+def test_a_job_is_accepted_while_the_broker_is_down(celery):
+    celery.redis.process.kill()
+    assert "broker" in celery.api.get("/health/ready").json()["detail"]
+    job_id = celery.api.submit("simulations", **LONG)
+    celery.redis.process.start()
+    assert celery.api.finished(job_id)["result"] == celery.right_result
+
+
+def test_without_a_worker_the_service_is_alive_but_not_ready(celery):
+    celery.worker.stop()
+    eventually(lambda: celery.api.get("/health/ready").status_code == 503)
+    assert celery.api.get("/health/live").status_code == 200
+    job_id = celery.api.submit("simulations", **LONG)
+    celery.redis.client.flushall()
+    celery.worker.start()
+    assert celery.api.finished(job_id)["result"] == celery.right_result
+
+
+def test_an_oversized_body_is_refused_declared_or_not(embedded):
+    assert embedded.api.post_files("big", [("big.txt", b"0" * 2_100_000)]).status_code == 413
+    chunks = (b" " * 100_000 for _ in range(21))
+    response = embedded.api.post("/v1/simulations", content=chunks, headers={"content-type": "application/json"})
+    assert (response.status_code, response.json()["code"]) == (413, "too_large")
