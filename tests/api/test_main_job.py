@@ -65,3 +65,14 @@ def test_a_name_follows_its_newest_version_and_old_ones_stay(api):
     assert api.get(f"/v1/datasets/{first['id']}").status_code == 200
     assert api.upload(name)["id"] == api.get(f"/v1/datasets/{name}").json()["id"] == first["id"]
     assert len(api.get("/v1/datasets", params={"name": name}).json()["items"]) == 3
+
+
+def test_a_bootstrapped_cohort_model_gives_residuals_and_a_fan(api):
+    choices = {"years": [1980, 2019], "model": {"type": "plat"}, "bootstrap": {"samples": 4}}
+    job = api.run("calibrations", dataset="synthetic", sex="female", **choices)
+    assert job["request"]["bootstrap"]["seed"] is not None
+    reference = job["result"]["parameter_set"]
+    assert api.get(f"/v1/parameter-sets/{reference}/residuals").json()["dispersion"] == pytest.approx(1, abs=0.15)
+    fan = api.run("simulations", parameter_set=reference, paths=500, jump_off="observed")
+    assert fan["request"]["closure"]["method"] == "kannisto"
+    assert fan["result"]["outputs"][0]["mean"][0] == pytest.approx(22.5, abs=0.5)

@@ -7,11 +7,8 @@ from longevity.core.calibration import Calibration, calibrate
 from longevity.core.data import synthetic as truth
 from longevity.core.parameter_set import ParameterSet
 from longevity.core.projection.simulation import Simulation, simulate
+from tests.support.catalogue import codes
 from tests.support.hmd import hmd_dataset
-
-
-def codes(parameters):
-    return [warning.code for warning in parameters.warnings]
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

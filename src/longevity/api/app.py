@@ -4,9 +4,10 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 
 from longevity.api.body_limit import BodyLimit
+from longevity.api.dependencies import refuse_unknown_query
 from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers, label_problem_responses
 from longevity.api.routers import datasets, health, jobs, parameter_sets
 from longevity.settings import Settings
@@ -16,15 +17,16 @@ from longevity.workers.service import Service
 
 class _Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
-        document = super().openapi()
-        label_problem_responses(document)
-        return document
+        if self.openapi_schema is None:
+            label_problem_responses(super().openapi())
+        return super().openapi()
 
 
 def create_app(settings: Settings) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with closing(Service(settings)) as app.state.service:
+            app.openapi()  # built now, and not during the first request
             yield
 
     app = _Application(
@@ -32,6 +34,7 @@ def create_app(settings: Settings) -> FastAPI:
         summary="Mortality models, trend-change projections and longevity risk",
         version=VERSION,
         lifespan=lifespan,
+        dependencies=[Depends(refuse_unknown_query)],
         responses=PROBLEM_RESPONSES,
         generate_unique_id_function=lambda route: route.name,
         separate_input_output_schemas=False,

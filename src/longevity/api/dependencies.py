@@ -7,6 +7,7 @@ from typing import Annotated, Generic, TypeVar
 import sqlalchemy as sa
 from fastapi import Depends, Query, Request
 
+from longevity.core.errors import InputError
 from longevity.core.schema import Schema
 from longevity.store.database import RowPage
 from longevity.workers.service import Service
@@ -20,6 +21,21 @@ async def _service(request: Request) -> Service:
 
 
 CurrentService = Annotated[Service, Depends(_service)]
+
+
+async def refuse_unknown_query(request: Request) -> None:
+    """FastAPI would ignore a misspelt filter, and answer as if it had applied."""
+    if not request.query_params:
+        return
+    operation = request.app.openapi()["paths"][request.scope["route"].path_format][request.method.lower()]
+    known = [each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"]
+    for name in request.query_params:
+        if name not in known:
+            raise InputError(
+                f"Unknown query parameter {name!r}.",
+                field=name,
+                remedy=f"This route takes {', '.join(known) or 'none'}.",
+            )
 
 
 class Page(Schema, Generic[Item]):

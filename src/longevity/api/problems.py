@@ -50,7 +50,9 @@ def problem_response(status: int, headers: Mapping[str, str] | None = None, **fi
 
 def error_response(error: LongevityError) -> JSONResponse:
     status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 422)
-    return problem_response(status, detail=_text(str(error)), code=error.code, field=error.field, remedy=error.remedy)
+    return problem_response(
+        status, detail=_text(str(error)), code=error.code, field=error.field and _text(error.field), remedy=error.remedy
+    )
 
 
 def _text(text: str) -> str:
@@ -78,10 +80,10 @@ def _fault(error: dict[str, Any], body: Any) -> Fault:
     if error["type"] == "json_invalid":
         return Fault(field="body", message=f"Not valid JSON: {error['ctx']['error']}")
     field = _field_path(error["loc"], body)
-    if error["type"].startswith("union_tag"):
-        field += ".type"
-    plainer = {"extra_forbidden": "Unknown field", "union_tag_not_found": "Field required"}
-    return Fault(field=field, message=_text(plainer.get(error["type"], error["msg"].removeprefix("Value error, "))))
+    if error["type"] == "union_tag_invalid":
+        return Fault(field=f"{field}.type", message=f"Must be one of {error['ctx']['expected_tags']}")
+    message = "Unknown field" if error["type"] == "extra_forbidden" else error["msg"].removeprefix("Value error, ")
+    return Fault(field=field, message=_text(message))
 
 
 def _handle(request: Request, error: Exception) -> JSONResponse:

@@ -1,5 +1,6 @@
 """dataset -> model fit -> process -> parameter set."""
 
+from contextlib import suppress
 from typing import Self
 
 import numpy as np
@@ -7,17 +8,19 @@ from pydantic import Field
 
 from longevity.core.arrays import nullable, spell_runs
 from longevity.core.data.grid import Dataset
-from longevity.core.errors import InputError
+from longevity.core.errors import InputError, NumericalError
+from longevity.core.models.bootstrap import Bootstrap
 from longevity.core.models.fitting import ModelFit, fit_model
 from longevity.core.models.presets.cbd import Cbd
 from longevity.core.models.problem import Problem, pose_problem
 from longevity.core.models.registry import AnyModel
-from longevity.core.parameter_set import ParameterSet, PeriodIndex, Source
+from longevity.core.models.residuals import Residuals, deviance_residuals
+from longevity.core.parameter_set import Dynamics, ParameterSet, PeriodIndex, Source
 from longevity.core.plausibility import doubts_about
 from longevity.core.processes.base import IndexHistory
 from longevity.core.processes.registry import AnyProcess
 from longevity.core.processes.trend_change import TrendChange
-from longevity.core.schema import AgeRange, Notice, Progress, Schema, Sex, Year, YearRange, ignore_progress
+from longevity.core.schema import AgeRange, Notice, Progress, Schema, Sex, Year, YearRange, ignore_progress, part_of
 from longevity.version import VERSION
 
 DEFAULT_AGES = (50, 89)
@@ -54,7 +57,14 @@ class Selection(Schema):
                 "would become the trend. Set exclude_years to [] to keep them."
             )
             warnings.append(Notice(code="pandemic_years_excluded", message=message))
-        elif self.exclude_years and (outside := asked - set(excluded)):
+        kept = [year for year in PANDEMIC_YEARS if years[0] <= year <= years[1] and year not in asked]
+        if self.exclude_years and kept:
+            message = (
+                f"A list of your own replaces the default, so the pandemic years {spell_runs(kept)} have full weight "
+                f"and may become the trend. To leave them out too, set exclude_years to {sorted(excluded + kept)}."
+            )
+            warnings.append(Notice(code="pandemic_years_included", message=message))
+        if self.exclude_years and (outside := asked - set(excluded)):
             message = f"exclude_years names {spell_runs(outside)}, outside the fitted years {years[0]}-{years[1]}."
             warnings.append(Notice(code="excluded_years_outside_range", message=message))
         return self.model_copy(update={"ages": ages, "years": years, "exclude_years": excluded}), warnings
@@ -63,6 +73,11 @@ class Selection(Schema):
 class Calibration(Selection):
     model: AnyModel = Cbd()
     process: AnyProcess = TrendChange()
+    bootstrap: Bootstrap | None = None
+
+    def with_defaults(self, dataset: Dataset) -> tuple[Self, list[Notice]]:
+        chosen, warnings = super().with_defaults(dataset)
+        return chosen.model_copy(update={"bootstrap": self.bootstrap and self.bootstrap.seeded()}), warnings
 
     def pose(self, dataset: Dataset) -> Problem:
         """Raises InputError for anything that can be seen not to work without fitting."""
@@ -84,17 +99,25 @@ def index_history(fit: ModelFit) -> IndexHistory:
 
 
 def calibrate(dataset: Dataset, calibration: Calibration, progress: Progress = ignore_progress) -> ParameterSet:
+    calibration, _ = calibration.with_defaults(dataset)
+    first_share = 1 / (1 + (calibration.bootstrap.samples if calibration.bootstrap else 0))
     problem = calibration.pose(dataset)
     fit = fit_model(problem)
-    progress(0.4)
+    progress(0.4 * first_share)
     history = index_history(fit)
     calibrated = calibration.process.calibrate(history)
-    progress(0.9)
+    progress(0.9 * first_share)
+    samples, sample_warnings = _bootstrap_samples(fit, calibration, part_of(progress, first_share, 1))
     ages, years = problem.axes.ages, problem.axes.years
     trends = calibrated.process.trends(years[-1] - history.years[-1])
     parameters = ParameterSet(
         engine_version=VERSION,
-        source=Source(data_hash=dataset.content_hash, sex=calibration.sex, synthetic=dataset.synthetic),
+        source=Source(
+            data_hash=dataset.content_hash,
+            sex=calibration.sex,
+            synthetic=dataset.synthetic,
+            excluded_years=calibration.exclude_years or [],
+        ),
         ages=(ages[0], ages[-1]),
         years=(years[0], years[-1]),
         unweighted_years=years[~problem.fitted_years].tolist(),
@@ -107,6 +130,36 @@ def calibrate(dataset: Dataset, calibration: Calibration, progress: Progress = i
             PeriodIndex(name=name, years=years.tolist(), values=nullable(values), trend=trends[i] if trends else None)
             for i, (name, values) in enumerate(zip(history.names, fit.indexes().T, strict=True))
         ],
+        bootstrap=calibration.bootstrap,
+        samples=samples,
     )
-    warnings = [*fit.warnings(), *calibrated.warnings, *doubts_about(parameters)]
+    warnings = [*fit.warnings(), *calibrated.warnings, *sample_warnings, *doubts_about(parameters)]
     return parameters.model_copy(update={"warnings": warnings})
+
+
+def _bootstrap_samples(
+    fit: ModelFit, calibration: Calibration, progress: Progress
+) -> tuple[list[Dynamics], list[Notice]]:
+    if (bootstrap := calibration.bootstrap) is None:
+        return [], []
+    samples = []
+    for done, refit in enumerate(bootstrap.refits(fit)):
+        progress(done / bootstrap.samples)
+        if refit is not None:
+            with suppress(NumericalError):
+                process = calibration.process.calibrate(index_history(refit)).process
+                samples.append(Dynamics(surface=refit.surface, process=process))
+    lost = f"{bootstrap.samples - len(samples)} of {bootstrap.samples} bootstrap samples have no usable fit."
+    if len(samples) < bootstrap.samples / 2:
+        raise NumericalError(
+            lost, field="bootstrap", remedy="Leave out the ages with few deaths, or simplify the model."
+        )
+    message = f"{lost} They are left out, which understates the uncertainty."
+    return samples, [Notice(code="bootstrap_samples_lost", message=message)] if len(samples) < bootstrap.samples else []
+
+
+def residuals_of(parameters: ParameterSet, dataset: Dataset) -> Residuals:
+    """`dataset` is the one that the parameter set was calibrated on."""
+    experience = dataset.select(parameters.source.sex, parameters.ages, parameters.years)
+    problem = pose_problem(parameters.model, experience, parameters.source.excluded_years)
+    return deviance_residuals(problem, parameters.fitted_predictor())

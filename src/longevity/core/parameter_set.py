@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from longevity.core.arrays import Floats, Ints, inclusive, nullable
+from longevity.core.models.bootstrap import Bootstrap
 from longevity.core.models.fitting import FitSummary
 from longevity.core.models.likelihood import central_rates
 from longevity.core.models.registry import AnyModel
@@ -19,6 +20,7 @@ class Source(Schema):
     data_hash: str = Field(max_length=64)
     sex: Sex
     synthetic: bool
+    excluded_years: list[Year] = []
 
 
 class PeriodIndex(Schema):
@@ -60,6 +62,9 @@ class ParameterSet(Dynamics):
     process_options: AnyProcess
     fit: FitSummary
     indexes: list[PeriodIndex]
+    bootstrap: Bootstrap | None = None
+    samples: list[Dynamics] = []
+    """The bootstrap's refits. Simulated paths take turns among them."""
     warnings: list[Notice] = []
     """Repeated on every job that uses this parameter set."""
 
@@ -81,8 +86,12 @@ class ParameterSet(Dynamics):
         """(years, indexes), with NaN in years without data."""
         return np.array([index.values for index in self.indexes], dtype=np.float64).T
 
+    def fitted_predictor(self) -> Floats:
+        """(ages, years), with NaN in years without data."""
+        return self.surface.predictor(inclusive(self.ages), inclusive(self.years), self.index_values())
+
     def fitted_rates(self) -> FittedRates:
         ages, years = inclusive(self.ages), inclusive(self.years)
         with np.errstate(invalid="ignore"):
-            rates = central_rates(self.surface.predictor(ages, years, self.index_values()), self.surface.link)
+            rates = central_rates(self.fitted_predictor(), self.surface.link)
         return FittedRates(ages=ages.tolist(), years=years.tolist(), m=nullable(rates), q=nullable(-np.expm1(-rates)))

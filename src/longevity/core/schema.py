@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 
 class Schema(BaseModel):
@@ -33,6 +33,7 @@ Year = Annotated[int, Field(ge=1, le=9999)]
 AgeRange = Annotated[tuple[Age, Age], AfterValidator(_ascending)]
 YearRange = Annotated[tuple[Year, Year], AfterValidator(_ascending)]
 Probability = Annotated[float, Field(ge=0, le=1)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Sex = Literal["female", "male", "total"]
 
 Progress = Callable[[float], None]
@@ -48,6 +49,11 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
     return lambda share: progress(start + (end - start) * share)
 
 
+def _with_type(value: Any) -> Any:
+    """A wrong type is answered with the valid ones, so a missing type is made a wrong one."""
+    return {"type": "", **value} if isinstance(value, dict) else value
+
+
 def one_of(classes: Iterable[type[Schema]]) -> Any:
     """The union of a registry's classes, told apart by their `type` field."""
-    return Annotated[reduce(operator.or_, classes), Field(discriminator="type")]
+    return Annotated[reduce(operator.or_, classes), Field(discriminator="type"), BeforeValidator(_with_type)]

@@ -103,7 +103,7 @@ def test_closures_follow_their_definitions(parameters):
 
 def test_doubtful_requests_are_warned_of(synthetic):
     young = calibrate(synthetic, Calibration(sex="male", ages=(50, 64)))
-    assert [w.code for w in simulate(young, Simulation(paths=50))[1]] == ["few_paths", "long_extrapolation"]
+    assert [w.code for w in simulate(young, Simulation(paths=50, horizon=5))[1]] == ["few_paths", "long_extrapolation"]
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from longevity.core.arrays import Ints
+from longevity.core.arrays import Floats, Ints
 from longevity.core.models.likelihood import Likelihood, Link
 from longevity.core.models.solver import Solution, maximise, starting_terms
-from longevity.core.models.terms import Axes, Structure, Terms
+from longevity.core.models.terms import Axes, CohortProcess, CohortTerm, Structure, Terms
 from longevity.core.schema import AgeRange, Schema, YearRange
 
 ClipCohorts = Annotated[
@@ -36,9 +36,21 @@ class Model(Schema):
     @abstractmethod
     def structure(self, ages: Ints) -> Structure: ...
 
+    def check(self, axes: Axes, likelihood: Likelihood) -> None:
+        """Raise InputError if this preset has needs of its own that the weighted cells do not meet."""
+
     def estimate(self, structure: Structure, axes: Axes, likelihood: Likelihood, near: Terms | None) -> Solution:
         """`near` is a solution on similar data, if one is known."""
         return maximise(structure, likelihood, near or starting_terms(structure, axes, likelihood))
 
     def canonical_link(self) -> Link:
         return "log" if self.likelihood == "poisson" else "logit"
+
+
+class CohortModel(Model):
+    clip_cohorts: ClipCohorts = 3
+    cohort_process: CohortProcess = "ar1"
+    """Projects the cohort effects: `ar1` returns to their mean, `arima_110` carries on their trend."""
+
+    def cohort_term(self, loading: Floats, absorbed_degree: int) -> CohortTerm:
+        return CohortTerm(loading, absorbed_degree, self.cohort_process)

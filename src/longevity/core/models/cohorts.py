@@ -50,6 +50,11 @@ class CohortEffect(Schema):
     def last_cohort(self) -> int:
         return self.first_cohort + len(self.values) - 1
 
+    @property
+    def trend(self) -> float:
+        """The mean change from one fitted cohort to the next."""
+        return (self.values[-1] - self.values[0]) / (len(self.values) - 1)
+
     def paths(self, cohorts: Ints, paths: int, generator: np.random.Generator | None = None) -> Floats:
         """(cohorts, paths), for ascending birth years. Without a generator, the expected path."""
         values = np.array(self.values)

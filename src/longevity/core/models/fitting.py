@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from longevity.core.arrays import Floats, spell_runs
+from longevity.core.arrays import Floats, Ints, nullable, spell_runs
 from longevity.core.errors import NumericalError
 from longevity.core.models.cohorts import CohortEffect
 from longevity.core.models.constraints import constrain
-from longevity.core.models.likelihood import Likelihood
+from longevity.core.models.likelihood import Likelihood, predictor_of
 from longevity.core.models.problem import Problem
 from longevity.core.models.solver import maximise, with_known_loadings
 from longevity.core.models.surface import AgeTrend, Surface
@@ -16,6 +16,8 @@ from longevity.core.models.terms import Terms
 from longevity.core.schema import Notice, Schema
 
 _LEAST_CREDIBLE_PREDICTOR = -18.0  # one death in 65 million person-years
+_LARGEST_MISS = 1.5
+_STEEPEST_COHORT_TREND = 0.03  # more than the whole of a fast mortality improvement
 
 
 class FitSummary(Schema):
@@ -57,6 +59,11 @@ class ModelFit:
         """The predictor, with zero in the cells that have no weight."""
         return np.where(self.problem.weights > 0, self.terms.eta, 0.0)
 
+    @property
+    def vanishing_ages(self) -> Ints:
+        """Where an estimate is on its way to minus infinity."""
+        return self.problem.axes.ages[(self.weighted_eta < _LEAST_CREDIBLE_PREDICTOR).any(axis=1)]
+
     def indexes(self) -> Floats:
         """(years, indexes). An excluded year is fitted with all other terms held; a missing year is NaN."""
         problem = self.problem
@@ -82,19 +89,40 @@ class ModelFit:
                 "Choose other ages or years, or a simpler model."
             )
             warnings.append(Notice(code="not_converged", message=message))
-        if (vanishing := (self.weighted_eta < _LEAST_CREDIBLE_PREDICTOR).any(axis=1)).any():
+        if len(self.vanishing_ages):
             message = (
-                f"Some fitted death rates at ages {spell_runs(self.problem.axes.ages[vanishing])} are practically "
+                f"Some fitted death rates at ages {spell_runs(self.vanishing_ages)} are practically "
                 "zero: there are too few deaths for this model. Narrow the ages, or choose a simpler model."
             )
             warnings.append(Notice(code="vanishing_rates", message=message))
+        if len(missed := self._missed_ages()):
+            message = (
+                f"At ages {spell_runs(missed)} the fitted and observed deaths differ by a factor above "
+                f"{_LARGEST_MISS}. The model does not suit these ages: narrow them, or choose a model with age terms."
+            )
+            warnings.append(Notice(code="poor_fit", message=message))
+        cohort = self.surface.cohort
+        if cohort and self.problem.structure.estimated_loadings and abs(cohort.trend) > _STEEPEST_COHORT_TREND:
+            message = (
+                f"The cohort effect moves by {cohort.trend:+.3f} per birth year, and the period index offsets that. "
+                "Projected apart, they may not cancel. Set the model's cohort_trend to false."
+            )
+            warnings.append(Notice(code="offsetting_trends", message=message))
         return warnings
 
+    def _missed_ages(self) -> Ints:
+        """Where deaths over all years are far from the fitted, and not by chance."""
+        weights = self.problem.weights
+        observed = (weights * self.likelihood.deaths).sum(axis=1)
+        expected = (weights * self.likelihood.expected_deaths(self.weighted_eta)).sum(axis=1)
+        far = np.maximum(observed, expected) > _LARGEST_MISS * np.minimum(observed, expected)
+        return np.extract(far & (np.abs(observed - expected) > 5 * np.sqrt(expected)), self.problem.axes.ages)
 
-def fit_model(problem: Problem, deaths: Floats | None = None, near: Terms | None = None) -> ModelFit:
-    """`deaths` replaces the observed ones, and `near` is then the fit to the observed."""
+
+def fit_model(problem: Problem, resampled: Likelihood | None = None, near: Terms | None = None) -> ModelFit:
+    """For a bootstrap, `resampled` replaces the observed deaths, and `near` is the fit to those."""
     structure, axes, cohorts = problem.structure, problem.axes, problem.fitted_cohorts
-    likelihood = problem.likelihood(problem.weights, deaths)
+    likelihood = resampled or problem.likelihood(problem.weights)
     solution = problem.model.estimate(structure, axes, likelihood, near)
     if not np.isfinite(solution.loss):
         raise NumericalError("The model's likelihood overflowed on this data.", remedy="Check the exposures.")
@@ -109,5 +137,16 @@ def fit_model(problem: Problem, deaths: Floats | None = None, near: Terms | None
         age_level=terms.a.tolist() if structure.age_level else None,
         age_trend=AgeTrend(origin=axes.origin, slopes=terms.d.tolist()) if structure.age_trend else None,
         cohort=cohort,
+        observed_shift=nullable(_observed_shift(problem, terms)),
     )
     return ModelFit(problem, likelihood, terms, surface, solution.converged)
+
+
+def _observed_shift(problem: Problem, terms: Terms) -> Floats:
+    """NaN where the last weighted year has no deaths: from a rate of zero, no projection could ever move."""
+    last = np.flatnonzero(problem.fitted_years)[-1]
+    deaths, exposures = problem.experience.deaths[:, last], problem.experience.exposures[:, last]
+    seen = problem.experience.usable[:, last] & (deaths > 0)
+    shift = np.full(len(deaths), np.nan)
+    shift[seen] = predictor_of(deaths[seen] / exposures[seen], problem.structure.link) - terms.eta[seen, last]
+    return shift

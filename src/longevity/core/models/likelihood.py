@@ -1,8 +1,8 @@
 """Distributions of deaths, as functions of the predictor eta. All arrays are (ages, years)."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
 from scipy.special import expit, gammaln, xlogy
@@ -49,6 +49,20 @@ class Likelihood(ABC):
     @abstractmethod
     def expected_deaths(self, eta: Floats) -> Floats: ...
 
+    @abstractmethod
+    def most_deaths(self) -> Floats: ...
+
+    @abstractmethod
+    def deviance_at(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
+        """The unweighted deviance of other counts, strictly within their range, and its derivative in them."""
+
+    @abstractmethod
+    def draw_deaths(self, generator: np.random.Generator) -> Floats:
+        """Random counts whose means are the observed ones."""
+
+    def with_deaths(self, deaths: Floats) -> Self:
+        return replace(self, deaths=deaths)
+
     def total_loss(self, eta: Floats) -> float:
         return float(np.vdot(self.weights, self.loss(eta)))
 
@@ -56,7 +70,12 @@ class Likelihood(ABC):
         return float(np.vdot(self.weights, self.constant() - self.loss(eta)))
 
     def deviances(self, eta: Floats) -> Floats:
-        return 2 * self.weights * np.maximum(self.loss(eta) - self.saturated_loss(), 0)
+        return self.weights * self.residuals(eta) ** 2
+
+    def residuals(self, eta: Floats) -> Floats:
+        """Deviance residuals, before weighting."""
+        sizes = np.sqrt(2 * np.maximum(self.loss(eta) - self.saturated_loss(), 0))
+        return np.asarray(np.copysign(sizes, self.deaths - self.expected_deaths(eta)))
 
 
 class Poisson(Likelihood):
@@ -83,6 +102,16 @@ class Poisson(Likelihood):
     def constant(self) -> Floats:
         return np.asarray(xlogy(self.deaths, self.exposures) - gammaln(self.deaths + 1))
 
+    def most_deaths(self) -> Floats:
+        return np.full_like(self.deaths, np.inf)
+
+    def deviance_at(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
+        log_ratio = np.log(deaths / expected)
+        return 2 * (deaths * log_ratio - (deaths - expected)), 2 * log_ratio
+
+    def draw_deaths(self, generator: np.random.Generator) -> Floats:
+        return generator.poisson(self.deaths).astype(np.float64)
+
 
 class Binomial(Likelihood):
     """D ~ Binomial(E + D / 2, q), always with the logit link."""
@@ -108,3 +137,19 @@ class Binomial(Likelihood):
     def constant(self) -> Floats:
         survivors = self.lives - self.deaths
         return np.asarray(gammaln(self.lives + 1) - gammaln(self.deaths + 1) - gammaln(survivors + 1))
+
+    def most_deaths(self) -> Floats:
+        return self.lives
+
+    def deviance_at(self, deaths: Floats, expected: Floats) -> tuple[Floats, Floats]:
+        survivors = self.lives - deaths
+        dying, living = np.log(deaths / expected), np.log(survivors / (self.lives - expected))
+        return 2 * (deaths * dying + survivors * living), 2 * (dying - living)
+
+    def draw_deaths(self, generator: np.random.Generator) -> Floats:
+        trials = np.maximum(np.round(self.lives), 1)
+        return generator.binomial(trials.astype(np.int64), self.deaths / self.lives) / trials * self.lives
+
+    def with_deaths(self, deaths: Floats) -> Self:
+        """The lives stay as they are."""
+        return replace(self, deaths=deaths, exposures=np.maximum(self.lives - deaths / 2, deaths / 2))

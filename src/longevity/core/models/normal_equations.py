@@ -55,12 +55,16 @@ class NormalEquations:
         age_year = (information[:, None, :] * u)[..., None] * b[:, None, None, :]
         age_cohort = np.zeros((age_count, len(u), len(axes.cohorts), width))
         year_cohort = np.zeros((year_count, b.shape[1], len(axes.cohorts), width))
+        self._held_still: Floats | None = None  # a direction in the cohort effects that no step may take
         if structure.cohort:
             loaded = information * terms.b0[:, None]
             self._gradients[_COHORT][:, 0] = axes.cohort_sums(score * terms.b0[:, None])
             self._blocks[_COHORT][:, 0, 0] = axes.cohort_sums(loaded * terms.b0[:, None])
             age_cohort[np.arange(age_count)[:, None], :, axes.cohort_of, 0] = loaded[..., None] * u.T
             year_cohort[np.arange(year_count), :, axes.cohort_of, 0] = loaded[..., None] * b[:, None, :]
+            if structure.cohort.trendless:
+                informed = self._blocks[_COHORT][:, 0, 0] > 0
+                self._held_still = informed * (axes.cohorts - axes.cohorts[informed].mean())
         sizes = [gradient.size for gradient in self._gradients]
         self._cross = {
             (_AGE, _YEAR): age_year.reshape(sizes[_AGE], sizes[_YEAR]),
@@ -86,7 +90,7 @@ class NormalEquations:
         _add_blocks(matrix[split:, split:], blocks[_COHORT])
         matrix[:split, split:] += self._cross[other, _COHORT]
         right = np.concatenate([gradients[other].ravel(), gradients[_COHORT].ravel()]) + reduced[:-1, -1]
-        rest = cho_solve(cho_factor(matrix, check_finite=False), right, check_finite=False) if len(right) else right
+        rest = self._solve_rest(matrix, right) if len(right) else right
 
         left_over = (whitened[:, -1] - whitened[:, :-1] @ rest).reshape(count, 1, width)
         steps = {
@@ -96,6 +100,15 @@ class NormalEquations:
         }
         decrement = sum(float(np.vdot(gradients[group], step)) for group, step in steps.items())
         return Step(steps[_AGE], steps[_YEAR], steps[_COHORT], decrement)
+
+    def _solve_rest(self, matrix: Floats, right: Floats) -> Floats:
+        factor = cho_factor(matrix, check_finite=False)
+        step: Floats = cho_solve(factor, right, check_finite=False)
+        if self._held_still is None:
+            return step
+        barred = np.concatenate([np.zeros(len(right) - len(self._held_still)), self._held_still])
+        response = cho_solve(factor, barred, check_finite=False)  # a Lagrange multiplier's effect
+        return np.asarray(step - response * (barred @ step) / (barred @ response))
 
 
 def _weighted_squares(weights: Floats, rows: Floats) -> Floats:

@@ -44,12 +44,11 @@ class Problem:
         free = per_age * len(self.axes.ages) + len(structure.loadings) * self.fitted_years.sum()
         return int(free + self.fitted_cohorts.sum() - structure.constraint_count)
 
-    def likelihood(self, weights: Floats, deaths: Floats | None = None) -> Likelihood:
+    def likelihood(self, weights: Floats) -> Likelihood:
         family = Poisson if self.model.likelihood == "poisson" else Binomial
-        deaths = self.experience.deaths if deaths is None else deaths
         return family(
             self.structure.link,
-            np.where(weights > 0, deaths, 0.0),
+            np.where(weights > 0, self.experience.deaths, 0.0),
             np.where(weights > 0, self.experience.exposures, 1.0),
             weights,
         )
@@ -89,6 +88,7 @@ def pose_problem(model: Model, experience: Experience, excluded_years: Collectio
             warnings.append(Notice(code="cohorts_without_deaths", message=message))
     problem = Problem(model, structure, axes, experience, weights, aside, warnings)
     _check_identified(problem)
+    model.check(axes, problem.likelihood(weights))
     return problem
 
 

@@ -25,17 +25,22 @@ def with_known_loadings(structure: Structure, b: Floats) -> Structure:
     return replace(structure, loadings=dict(zip(structure.loadings, b.T, strict=True)))
 
 
-def starting_terms(structure: Structure, axes: Axes, likelihood: Likelihood) -> Terms:
-    """Weighted least squares on the observed predictors, with estimated loadings held flat."""
+def flat_terms(structure: Structure, axes: Axes) -> Terms:
+    """Zero everywhere, with estimated loadings flat."""
     flat = np.full(len(axes.ages), 1 / len(axes.ages))
     b = np.column_stack([flat if loading is None else loading for loading in structure.loadings.values()])
     b0 = structure.cohort.loading if structure.cohort else 0 * flat
     k = np.zeros((b.shape[1], len(axes.years)))
-    zero = Terms(axes, 0 * flat, 0 * flat, b, k, b0, np.zeros(len(axes.cohorts)))
+    return Terms(axes, 0 * flat, 0 * flat, b, k, b0, np.zeros(len(axes.cohorts)))
+
+
+def starting_terms(structure: Structure, axes: Axes, likelihood: Likelihood) -> Terms:
+    """Weighted least squares on the observed predictors, with estimated loadings held flat."""
+    zero = flat_terms(structure, axes)
     deaths = likelihood.deaths + 0.1  # a cell without deaths still needs a logarithm
     observed = predictor_of(np.minimum(deaths / likelihood.exposures, 2.0), likelihood.link)
     information = likelihood.weights * deaths
-    linear = with_known_loadings(structure, b)
+    linear = with_known_loadings(structure, zero.b)
     step = NormalEquations(zero, linear, information * observed, information).solve(1e-9)
     return step.applied(zero, linear)
 

@@ -26,6 +26,8 @@ class Surface(Schema):
     age_level: list[float] | None = None
     age_trend: AgeTrend | None = None
     cohort: CohortEffect | None = None
+    observed_shift: list[float | None] | None = None
+    """The observed less the fitted predictor in the last year with weight. Null at an age without deaths."""
 
     def predictor(self, ages: Ints, years: Ints, indexes: Floats) -> Floats:
         """(ages, years) from indexes (years, indexes), with cohort effects at their expected values."""

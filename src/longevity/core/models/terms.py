@@ -20,6 +20,7 @@ class CohortTerm:
     loading: Floats  # b0, (ages,)
     absorbed_degree: int  # the other terms can take up a polynomial of this degree in g, so g is freed of it
     process: CohortProcess = "ar1"
+    trendless: bool = False  # a restriction that does change the rates: g has no linear trend
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,9 @@ class Structure:
 
     @property
     def constraint_count(self) -> int:
-        """How many directions in the parameters leave every rate unchanged."""
+        """How many parameters are not free."""
         per_index = self.age_level + self.age_trend
-        cohort = self.cohort.absorbed_degree + 1 if self.cohort else 0
+        cohort = self.cohort.absorbed_degree + 1 + self.cohort.trendless if self.cohort else 0
         return per_index * len(self.loadings) + len(self.estimated_loadings) + cohort
 
 

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from longevity.core.arrays import Floats, Ints
 from longevity.core.processes.base import FittedProcess, Trend
 from longevity.core.processes.noise import Covariance, accumulate, correlated_noise
-from longevity.core.schema import Schema, Year
+from longevity.core.schema import Notice, Schema, Year
 from longevity.core.trends.curve import Series, TrendCurve, fit_curve
 
 NEGLIGIBLE_WEIGHT = 1e-6
@@ -124,3 +124,18 @@ def starting_trends(curves: dict[int | None, TrendCurve], weights: Floats, last_
         for (year, curve), weight in zip(curves.items(), weights, strict=True)
         if weight > NEGLIGIBLE_WEIGHT
     ]
+
+
+def start_doubts(name: str, index: IndexTrend) -> list[Notice]:
+    """Warn if most paths do not start from the trend that is reported."""
+    weights = [start.weight for start in index.starts]
+    share = np.average([start.added_change_year is not None for start in index.starts], weights=weights)
+    if share <= 0.5 or index.history is None:
+        return []
+    mean_slope = np.average([start.slope for start in index.starts], weights=weights)
+    message = (
+        f"{share:.0%} of the paths assume a further, recent change in the {name} index. Their mean starting slope is "
+        f"{mean_slope:+.3g}, not the detected {index.history.slopes[-1]:+.3g}. Check the last years for a shock, or "
+        "set start_uncertainty to false."
+    )
+    return [Notice(code="uncertain_current_trend", message=message)]

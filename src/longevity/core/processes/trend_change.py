@@ -18,6 +18,7 @@ from longevity.core.processes.piecewise import (
     describe_curve,
     draw,
     signed_changes,
+    start_doubts,
     starting_trends,
     with_one_more_change,
 )
@@ -27,6 +28,7 @@ from longevity.core.trends.selection import Criterion, TrendAnalysis, analyse_tr
 
 _FEWEST_YEARS = 10
 _FEWEST_OWN_CHANGES = 2
+_LEAST_CREDIBLE_SPREAD = 0.1
 
 
 class LognormalChanges(Weighted):
@@ -89,7 +91,7 @@ class TrendChange(Process):
             indexes=[self._index(analysis, history, i) for i, analysis in enumerate(analyses)],
             noise_covariance=(residuals @ residuals.T / residuals.shape[1]).tolist(),
         )
-        doubts = map(self._doubts, history.names, analyses)
+        doubts = map(self._doubts, history.names, analyses, fitted.indexes)
         return Calibrated(fitted, [notice for notices in doubts for notice in notices])
 
     def _index(self, analysis: TrendAnalysis, history: IndexHistory, position: int) -> TrendChangeIndex:
@@ -114,14 +116,19 @@ class TrendChange(Process):
             ],
         )
 
-    def _doubts(self, name: str, analysis: TrendAnalysis) -> list[Notice]:
+    def _doubts(self, name: str, analysis: TrendAnalysis, index: IndexTrend) -> list[Notice]:
         count, doubts = len(analysis.best.changes), {}
         if count < _FEWEST_OWN_CHANGES:
             doubts["few_trend_changes"] = (
                 f"The {name} index shows {'one' if count else 'no'} trend change, too few to estimate their size. "
                 "Figures pooled over national populations are used instead."
             )
-        if 0 < count == self.max_changes:
+        elif (spread := np.log(np.abs(analysis.best.changes)).std()) < _LEAST_CREDIBLE_SPREAD:
+            doubts["similar_magnitudes"] = (
+                f"The {count} changes of the {name} index happen to be of nearly one size (their logarithms spread by "
+                f"{spread:.2f}), so simulated changes are too. The far tails may be too thin."
+            )
+        if count == self.max_changes:
             doubts["max_changes_reached"] = (
                 f"The {name} index has as many trend changes as max_changes allows ({count}); it may have more."
             )
@@ -130,7 +137,7 @@ class TrendChange(Process):
                 f"The trend and the variance regimes of the {name} index did not settle on one answer. "
                 "The best round is used; the change years are sensitive to the variances."
             )
-        return [Notice(code=code, message=message) for code, message in doubts.items()]
+        return [Notice(code=code, message=message) for code, message in doubts.items()] + start_doubts(name, index)
 
 
 def _has_no_idle_change(curve: TrendCurve) -> bool:

@@ -2,27 +2,31 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
-from longevity.core.arrays import Floats, Ints
+from longevity.core.arrays import Floats, Ints, spell_runs
 from longevity.core.errors import InputError
 from longevity.core.models.surface import Surface
-from longevity.core.parameter_set import ParameterSet
+from longevity.core.parameter_set import Dynamics, ParameterSet
 from longevity.core.projection import kernels
 from longevity.core.projection.closure import Closure
-from longevity.core.schema import Schema
+from longevity.core.schema import Notice, Schema
 
 BLOCK_PATHS = 1024
 """Part of what a seed means: changing it changes every simulated number."""
+_SAMPLE_PATHS = 8  # consecutive paths that share a bootstrap sample
 _DEFAULT_LAST_AGE = 120
+_CLOSURE_NEEDS_AGE = 80
 
 
 class Assumptions(Schema):
     """Choices made when a parameter set is projected."""
 
     closure: Closure = Closure()
+    jump_off: Literal["fitted", "observed"] = "fitted"
+    """The rates of the last weighted year that the projection moves on from."""
 
     def for_parameters(self, parameters: ParameterSet) -> Self:
         """Fill in the defaults that depend on the model."""
@@ -35,6 +39,8 @@ class Assumptions(Schema):
                 field="closure.last_age",
                 remedy=f"Use {top} or more. For a temporary life expectancy, set to_age.",
             )
+        if self.jump_off == "observed" and parameters.surface.observed_shift is None:
+            raise InputError("This parameter set holds no observed rates.", field="jump_off", remedy="Use fitted.")
         closure = self.closure.model_copy(update={"method": method, "last_age": last_age})
         return self.model_copy(update={"closure": closure})
 
@@ -50,16 +56,57 @@ class Projector:
         self.first_year = parameters.years[1] + 1
         # The future is just as open in excluded years at the end of the data, so paths run through them.
         self.unseen_years = parameters.years[1] - parameters.last_weighted_year
-        self.is_one_line = self.closure.method == "logit_linear" and _is_logit_line(parameters.surface)
-        self._terms = self._age_terms(parameters.surface)[None]
+        self.from_observed = assumptions.jump_off == "observed"
+        is_line = _is_logit_line(parameters.surface) and not self.from_observed
+        self.is_one_line = is_line and self.closure.method == "logit_linear"
 
     def block(self, seed: int, block: int, years: int) -> "Scenarios":
         """`BLOCK_PATHS` paths that depend on nothing but the seed and the block's number."""
-        stream = np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block,)))
-        for_process, for_cohorts = np.random.Generator(stream).spawn(2)
-        indexes = self.parameters.process.simulate(for_process, self.unseen_years + years, BLOCK_PATHS)
-        cohorts = self._cohorts(self.parameters.surface, years, BLOCK_PATHS, for_cohorts)
-        return Scenarios(self, self._terms, np.ascontiguousarray(indexes[self.unseen_years :]), cohorts)
+        generator = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block,))))
+        if not (samples := self.parameters.samples):
+            return Scenarios(self, self._terms, *self._paths(self.parameters, generator, years, BLOCK_PATHS))
+        groups = BLOCK_PATHS // _SAMPLE_PATHS
+        turns = (block * groups + np.arange(groups)) % len(samples)
+        parts = [
+            self._paths(samples[turn], child, years, _SAMPLE_PATHS)
+            for turn, child in zip(turns, generator.spawn(groups), strict=True)
+        ]
+        indexes, cohorts = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+        return Scenarios(self, self._terms[turns], indexes, cohorts)
+
+    def central(self, years: int) -> "Scenarios":
+        """One path, with the indexes and cohort effects at their expected values."""
+        surface = self.parameters.surface
+        indexes = self.parameters.process.expected(self.unseen_years + years)[self.unseen_years :, :, None]
+        cohorts = self._cohorts(surface, years, 1, None)
+        return Scenarios(self, self._age_terms(surface)[None], np.ascontiguousarray(indexes), cohorts)
+
+    def doubts(self, oldest_age: int) -> list[Notice]:
+        """About a projection whose rates are used up to this age."""
+        doubts, top = {}, self.last_fitted_age
+        if top < min(oldest_age, _CLOSURE_NEEDS_AGE):
+            doubts["long_extrapolation"] = (
+                f"The model was fitted only up to age {top}, so mortality from there to {oldest_age} is "
+                "extrapolated. Fit older ages, or set to_age."
+            )
+        shifts = self.parameters.surface.observed_shift or ()
+        if self.from_observed and (unseen := [age for age, s in enumerate(shifts, self.first_age) if s is None]):
+            doubts["jump_off_without_deaths"] = (
+                f"Ages {spell_runs(unseen)} had no deaths in {self.parameters.last_weighted_year}, "
+                "so they start from their fitted rates."
+            )
+        return [Notice(code=code, message=message) for code, message in doubts.items()]
+
+    @cached_property
+    def _terms(self) -> Floats:
+        return np.stack([self._age_terms(each.surface) for each in self.parameters.samples or [self.parameters]])
+
+    def _paths(
+        self, dynamics: Dynamics, generator: np.random.Generator, years: int, paths: int
+    ) -> tuple[Floats, Floats]:
+        for_process, for_cohorts = generator.spawn(2)
+        indexes = dynamics.process.simulate(for_process, self.unseen_years + years, paths)[self.unseen_years :]
+        return np.ascontiguousarray(indexes), self._cohorts(dynamics.surface, years, paths, for_cohorts)
 
     def _cohorts(self, surface: Surface, years: int, paths: int, generator: np.random.Generator | None) -> Floats:
         if surface.cohort is None:
@@ -71,6 +118,8 @@ class Projector:
         """(ages, 3 + indexes), laid out for `kernels.fill_predictor`."""
         terms = np.zeros((len(surface.loadings[0]), 3 + len(surface.loadings)))
         terms[:, 0] = surface.age_level or 0.0
+        if self.from_observed:
+            terms[:, 0] += [shift or 0.0 for shift in surface.observed_shift or ()]
         if surface.age_trend:
             terms[:, 1] = surface.age_trend.slopes
             terms[:, 0] += terms[:, 1] * (self.first_year - surface.age_trend.origin)
@@ -140,6 +189,11 @@ class Scenarios:
         return np.stack(
             [projector.closure.line(self._predictor(buffer, ages, np.full(len(ages), s)), link) for s in range(years)]
         )
+
+
+def default_age(parameters: ParameterSet) -> int:
+    """65, or the fitted age nearest to it."""
+    return min(max(65, parameters.ages[0]), parameters.ages[1])
 
 
 def _is_logit_line(surface: Surface) -> bool:

@@ -11,19 +11,17 @@ from longevity.core.parameter_set import ParameterSet
 from longevity.core.projection.outputs.base import Layout
 from longevity.core.projection.outputs.life_expectancy import LifeExpectancy
 from longevity.core.projection.outputs.registry import AnyOutput
-from longevity.core.projection.scenarios import BLOCK_PATHS, Assumptions, Projector
+from longevity.core.projection.scenarios import BLOCK_PATHS, Assumptions, Projector, default_age
 from longevity.core.projection.tally import Fan, Tally
-from longevity.core.schema import Notice, Progress, ignore_progress
+from longevity.core.schema import Notice, Progress, Seed, ignore_progress
 
 _MAX_FIGURES = 3000  # keeps the tallies under 1 GB
-_DEFAULT_AGE = 65
-_CLOSURE_NEEDS_AGE = 80
 _FEWEST_TAIL_PATHS = 10
 
 
 class MonteCarlo(Assumptions):
     paths: int = Field(default=10_000, ge=1, le=10_000_000)
-    seed: int | None = Field(default=None, ge=0, lt=2**63)
+    seed: Seed | None = None
     """Default: one is drawn, and shown in the job's request."""
     quantiles: list[Annotated[float, Field(gt=0, lt=1)]] = Field(default=[0.05, 0.5, 0.95], max_length=100)
 
@@ -52,8 +50,7 @@ class Simulation(MonteCarlo):
     """Return the first so many paths of every output."""
 
     def for_parameters(self, parameters: ParameterSet) -> Self:
-        age = min(max(_DEFAULT_AGE, parameters.ages[0]), parameters.ages[1])
-        outputs = self.outputs or [LifeExpectancy(age=age)]
+        outputs = self.outputs or [LifeExpectancy(age=default_age(parameters))]
         return super().for_parameters(parameters).model_copy(update={"outputs": outputs})
 
     def layouts(self, projector: Projector) -> list[Layout]:
@@ -83,17 +80,6 @@ class OutputResult(Fan):
     sample_paths: list[list[float]] = []
 
 
-def closure_doubts(projector: Projector, oldest_age: int) -> list[Notice]:
-    top = projector.last_fitted_age
-    if top >= min(oldest_age, _CLOSURE_NEEDS_AGE):
-        return []
-    message = (
-        f"The model was fitted only up to age {top}, so mortality from there to {oldest_age} is extrapolated. "
-        "Fit older ages, or set to_age."
-    )
-    return [Notice(code="long_extrapolation", message=message)]
-
-
 def simulate(
     parameters: ParameterSet, simulation: Simulation, progress: Progress = ignore_progress
 ) -> tuple[list[OutputResult], list[Notice]]:
@@ -104,6 +90,7 @@ def simulate(
     years = max(layout.years_needed for layout in layouts)
     tallies: list[Tally] = []
     samples = []
+    doubts = [*simulation.sampling_doubts(), *projector.doubts(max(layout.oldest_age for layout in layouts))]
     for block, count in simulation.blocks(progress):
         scenarios = projector.block(simulation.seed, block, years)
         for position, output in enumerate(simulation.outputs):
@@ -111,6 +98,7 @@ def simulate(
             if block == 0:
                 tallies.append(Tally(values, simulation.paths))
                 samples.append(values[:, : simulation.sample_paths].T.tolist())
+                doubts += output.doubts(scenarios, simulation.horizon)
             tallies[position].add(values)
     results = [
         OutputResult(
@@ -122,5 +110,4 @@ def simulate(
         )
         for output, layout, tally, sample in zip(simulation.outputs, layouts, tallies, samples, strict=True)
     ]
-    oldest_age = max(layout.oldest_age for layout in layouts)
-    return results, [*simulation.sampling_doubts(), *closure_doubts(projector, oldest_age)]
+    return results, doubts

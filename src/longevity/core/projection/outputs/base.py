@@ -9,7 +9,7 @@ import numpy as np
 from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
 from longevity.core.projection.scenarios import Projector, Scenarios
-from longevity.core.schema import Schema
+from longevity.core.schema import Notice, Schema
 
 Basis = Literal["period", "cohort"]
 
@@ -32,6 +32,10 @@ class Output(Schema):
     @abstractmethod
     def evaluate(self, scenarios: Scenarios, horizon: int) -> Floats:
         """(figures, paths)"""
+
+    def doubts(self, scenarios: Scenarios, horizon: int) -> list[Notice]:
+        """Judged on the first block of paths."""
+        return []
 
 
 def horizon_years(projector: Projector, horizon: int) -> Ints:
@@ -58,3 +62,16 @@ def ages_lived(projector: Projector, age: int, to_age: int | None = None) -> Int
 def steps_along(basis: Basis, first_step: int, count: int) -> Ints:
     """A period table stays in one year; a cohort ages with the calendar."""
     return first_step + np.arange(count) * (basis == "cohort")
+
+
+def table_end_doubts(scenarios: Scenarios, ages: Ints, steps: Ints, subject: str) -> list[Notice]:
+    """Warn if, in the tail of the paths, these lives are still there when the table ends."""
+    last_age = scenarios.projector.last_age
+    if len(ages) < 2 or ages[-1] < last_age:
+        return []
+    share = np.mean(scenarios.survival(ages[:-1], steps[:-1]).prod(axis=0) > 0.05)
+    message = (
+        f"On about {share:.0%} of the paths, over 5% of {subject} reach the table's last age, {last_age}. "
+        "The closure, not the data, shapes the high quantiles."
+    )
+    return [Notice(code="table_end_reached", message=message)] if share > 0.01 else []

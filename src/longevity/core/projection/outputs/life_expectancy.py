@@ -10,9 +10,10 @@ from longevity.core.projection.outputs.base import (
     ages_lived,
     horizon_years,
     steps_along,
+    table_end_doubts,
 )
 from longevity.core.projection.scenarios import Projector, Scenarios
-from longevity.core.schema import Age
+from longevity.core.schema import Age, Notice
 
 
 class LifeExpectancy(Output):
@@ -34,3 +35,8 @@ class LifeExpectancy(Output):
         ages = ages_lived(scenarios.projector, self.age, self.to_age)
         steps = steps_along(self.basis, 0, len(ages))
         return np.stack([scenarios.life_expectancy(ages, steps + step) for step in range(horizon)])
+
+    def doubts(self, scenarios: Scenarios, horizon: int) -> list[Notice]:
+        ages = ages_lived(scenarios.projector, self.age, self.to_age)
+        lives = f"those aged {self.age} in {scenarios.projector.first_year + horizon - 1} ({self.basis} basis)"
+        return table_end_doubts(scenarios, ages, steps_along(self.basis, horizon - 1, len(ages)), lives)
