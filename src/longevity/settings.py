@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Self
 
-from pydantic import Field, SecretStr, model_validator
+from pydantic import Field, HttpUrl, SecretStr, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -20,6 +20,9 @@ class Settings(BaseSettings):
     lease_seconds: float = Field(default=30, ge=1)
     max_attempts: int = Field(default=3, ge=1)
     max_upload_bytes: int = Field(default=100 * 2**20, ge=1)
+    hmd_username: SecretStr | None = None
+    hmd_password: SecretStr | None = None
+    hmd_url: HttpUrl = HttpUrl("https://www.mortality.org")
 
     @model_validator(mode="after")
     def _broker_needs_database(self) -> Self:

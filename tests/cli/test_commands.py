@@ -4,6 +4,7 @@ import subprocess
 import pytest
 
 from longevity.core.data.synthetic import synthetic_files
+from tests.support.layouts import archive
 from tests.support.servers import clean_environment, free_port
 
 
@@ -33,6 +34,24 @@ def test_run_forecasts_a_users_files(longevity):
     assert done.returncode == 0, done.stderr
     assert "female, ages 50-89, years 1950-2010" in done.stdout and "Life expectancy at 70" in done.stdout
     assert "Simulating" in done.stderr
+
+
+def test_run_takes_one_file_alone(longevity, tmp_path):
+    (tmp_path / "both.zip").write_bytes(archive(synthetic_files()))
+    done = longevity("run", "both.zip", "--sex", "male", "--paths", 200)
+    assert done.returncode == 0 and "male, ages 50-89" in done.stdout, done.stderr
+
+
+def test_run_takes_roles_from_the_order_and_catches_a_swap(longevity, tmp_path):
+    for name, content in zip("ab", synthetic_files().values(), strict=True):
+        (tmp_path / name).write_bytes(content.partition(b"\n")[2])
+    options = ["--sex", "male", "--paths", 200]
+    done = longevity("run", "a", "b", *options)
+    assert done.returncode == 0 and "Judging" not in done.stdout, done.stderr
+    done = longevity("run", "b", "a", *options)
+    assert done.returncode == 2 and "swapped" in done.stderr
+    done = longevity("run", *reversed(synthetic_files()), *options)
+    assert done.returncode == 0 and "swapped" in done.stderr
 
 
 def test_bad_input_is_one_plain_message_and_exit_code_2(longevity):

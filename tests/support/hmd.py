@@ -8,6 +8,9 @@ import pytest
 from longevity.core.data.reading import Upload, read_dataset
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
+TEXT_FOLDERS = ("AUS", "GBRTENW", "GBR_NP")
+WORKBOOKS = ("BEL", "DNK", "FRATNP", "ISL", "ITA", "NLD", "SWE", "USA")
+COUNTRIES = TEXT_FOLDERS + WORKBOOKS
 
 
 def shared(relative):
@@ -18,6 +21,8 @@ def shared(relative):
 
 
 def hmd_files(country):
+    if country in WORKBOOKS:
+        return [(f"{country}.xlsx", shared(f"hmd/workbooks/{country}.xlsx").read_bytes())]
     return [(name, shared(f"hmd/{country}/{name}").read_bytes()) for name in ("Deaths_1x1.txt", "Exposures_1x1.txt")]
 
 

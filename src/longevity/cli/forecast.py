@@ -3,7 +3,7 @@
 import re
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 from rich.console import Console
@@ -20,8 +20,13 @@ KeepIn = Annotated[Path | None, typer.Option(help="Keep the results here, for `l
 
 
 def run(
-    deaths: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="Such as HMD's Deaths_1x1.txt.")],
-    exposures: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="Such as Exposures_1x1.txt.")],
+    deaths: Annotated[
+        Path, typer.Argument(exists=True, dir_okay=False, help="Such as HMD's Deaths_1x1.txt, or a file with both.")
+    ],
+    exposures: Annotated[
+        Path | None, typer.Argument(exists=True, dir_okay=False, help="Such as Exposures_1x1.txt.")
+    ] = None,
+    *,
     sex: Annotated[str, typer.Option(help="female, male or total.")],
     ages: Annotated[str | None, typer.Option(help="Ages to fit.", show_default="50-89")] = None,
     years: Annotated[str | None, typer.Option(help="Years to fit, such as 1900-2019.", show_default="all")] = None,
@@ -34,6 +39,7 @@ def run(
     paths: Paths = 10_000,
     horizon: Horizon = 50,
     seed: Seed = 1,
+    decimal: Annotated[str | None, typer.Option(help="point or comma, if the files do not show it.")] = None,
     data_dir: KeepIn = None,
 ) -> None:
     """Forecast life expectancy from your own deaths and exposures."""
@@ -46,9 +52,11 @@ def run(
             "model": {"type": model},
             "process": {"type": process},
         }
-        files = [(path.name, path.read_bytes()) for path in (deaths, exposures)]
-        name = deaths.resolve().parent.name.strip() or "data"
-        _forecast(name, files, calibration, age, {"paths": paths, "horizon": horizon, "seed": seed}, data_dir)
+        mark = _decimal_mark(decimal)
+        files = _files(deaths, exposures)
+        form = {"name": (deaths.resolve().parent.name if exposures else deaths.stem).strip() or "data"}
+        form |= _roles_by_order(files, mark) | ({"decimal": mark} if mark else {})
+        _forecast(form, files, calibration, age, {"paths": paths, "horizon": horizon, "seed": seed}, data_dir)
 
 
 def demo(paths: Paths = 10_000, horizon: Horizon = 50, seed: Seed = 1, data_dir: KeepIn = None) -> None:
@@ -57,13 +65,40 @@ def demo(paths: Paths = 10_000, horizon: Horizon = 50, seed: Seed = 1, data_dir:
 
     with plain_errors():
         simulation = {"paths": paths, "horizon": horizon, "seed": seed}
-        _forecast("synthetic demo", list(synthetic_files().items()), {"sex": "male"}, 65, simulation, data_dir)
+        files = list(synthetic_files().items())
+        _forecast({"name": "synthetic demo"}, files, {"sex": "male"}, 65, simulation, data_dir)
     level, slope = (", ".join(map(str, list(corners)[1:-1])) for corners in (LEVEL_CORNERS, SLOPE_CORNERS))
     typer.echo(f"\nThe synthetic population's true changes: level {level}; slope {slope}.")
 
 
+def _decimal_mark(text: str | None) -> Literal["point", "comma"] | None:
+    if text not in (None, "point", "comma"):
+        raise InputError(f"--decimal: {text!r} is not a decimal mark.", remedy="Write point or comma.")
+    return None if text is None else "point" if text == "point" else "comma"
+
+
+def _files(deaths: Path, exposures: Path | None) -> list[tuple[str, bytes]]:
+    paths = [deaths, exposures] if exposures else [deaths]
+    alike = exposures is not None and deaths.name.casefold() == exposures.name.casefold()
+    return [(f"{n}-{path.name}" if alike else path.name, path.read_bytes()) for n, path in enumerate(paths, start=1)]
+
+
+def _roles_by_order(files: list[tuple[str, bytes]], decimal: Literal["point", "comma"] | None) -> dict[str, str]:
+    """What a file says of itself counts before its place in the command."""
+    from longevity.core.data.reading import Upload, stated_quantities
+
+    if len(files) == 1:
+        return {}
+    first, second = (stated_quantities(Upload(*file), decimal) for file in files)
+    if first == {"exposures"} or second in ({"deaths"}, {"rates"}):
+        typer.echo("Warning: the files look swapped. Each is used for what it says that it holds.", err=True)
+        return {}
+    places = zip(("deaths", "exposures"), files, (first, second), strict=True)
+    return {role: name for role, (name, _), stated in places if not stated}
+
+
 def _forecast(
-    name: str,
+    form: dict[str, str],
     files: list[tuple[str, bytes]],
     calibration: dict[str, Any],
     age: int,
@@ -80,7 +115,7 @@ def _forecast(
 
         starting = bars.add_task("Starting (a first run compiles)", total=None)
         with local_service(data_dir) as service:
-            form = {"name": name, "sex": calibration["sex"]}
+            form = form | {"sex": calibration["sex"]}
             dataset = service.call("POST", "/v1/datasets", data=form, files=[("files", file) for file in files])
             advance(starting, 1)
             request = calibration | {"dataset": dataset["id"]}

@@ -2,13 +2,20 @@ from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Response, UploadFile
+from fastapi.routing import APIRoute
 from pydantic import Field
+from starlette.datastructures import Headers
+from starlette.routing import Match
+from starlette.types import Scope
 
 from longevity.api.dependencies import CurrentService, Page, Paging
-from longevity.core.data.reading import Upload, read_dataset
+from longevity.core.data.array_layout import Arrays
+from longevity.core.data.reading import Reading, Upload, read_arrays, read_dataset
 from longevity.core.schema import Schema, Sex
+from longevity.core.tables.numbers import DecimalMark
 from longevity.store.catalogue import DATASETS
 from longevity.store.library import DatasetEntry, Name, add_dataset, entry_fields
+from longevity.workers.service import Service
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 
@@ -18,18 +25,72 @@ class DatasetForm(Schema):
     files: list[UploadFile] = Field(min_length=1)
     sex: Sex | None = None
     """For files that do not say."""
+    deaths: list[str] = []
+    """The files, sheets or columns that hold the deaths, by name."""
+    exposures: list[str] = []
+    """Those that hold the exposures."""
+    rates: list[str] = []
+    """Those that hold central death rates, in place of deaths."""
+    decimal: DecimalMark | None = None
+    """For files whose numbers do not show their decimal mark."""
 
 
-@router.post("", status_code=201)
+class DatasetArrays(Arrays):
+    name: Name
+
+
+class _JsonRoute(APIRoute):
+    """FastAPI gives a route one kind of body, so JSON has a route of its own on the same path."""
+
+    def matches(self, scope: Scope) -> tuple[Match, Scope]:
+        is_json = Headers(scope=scope).get("content-type", "").lower().startswith("application/json")
+        return super().matches(scope) if is_json else (Match.NONE, {})
+
+
+def create_dataset_from_arrays(body: DatasetArrays, service: CurrentService, response: Response) -> DatasetEntry:
+    return _store(body.name, read_arrays(body), service, response)
+
+
+router.add_api_route(
+    "",
+    create_dataset_from_arrays,
+    methods=["POST"],
+    status_code=201,
+    include_in_schema=False,
+    route_class_override=_JsonRoute,
+)
+
+
+@router.post(
+    "",
+    status_code=201,
+    openapi_extra={"requestBody": {"content": {"application/json": {"schema": DatasetArrays.model_json_schema()}}}},
+)
 def create_dataset(
     form: Annotated[DatasetForm, Form(media_type="multipart/form-data")],
     service: CurrentService,
     response: Response,
 ) -> DatasetEntry:
     """Store deaths and exposures as the newest version of a name. The same numbers always get the same id."""
-    reading = read_dataset([Upload(file.filename or "", file.file.read()) for file in form.files], form.sex)
+    reading = read_dataset(
+        [Upload(file.filename or "", file.file.read()) for file in form.files],
+        form.sex,
+        deaths=_filled(form.deaths),
+        exposures=_filled(form.exposures),
+        rates=_filled(form.rates),
+        decimal=form.decimal,
+    )
+    return _store(form.name, reading, service, response)
+
+
+def _filled(names: list[str]) -> list[str]:
+    """A browser also sends the fields that were left empty."""
+    return [name for name in names if name.strip()]
+
+
+def _store(name: str, reading: Reading, service: Service, response: Response) -> DatasetEntry:
     with service.engine.begin() as connection:
-        entry = add_dataset(connection, form.name, reading)
+        entry = add_dataset(connection, name, reading)
     response.headers["Location"] = f"{router.prefix}/{entry.id}"
     return entry
 

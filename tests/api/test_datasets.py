@@ -1,0 +1,50 @@
+import pytest
+
+from tests.support.layouts import DEATHS, EVERYONE, EXPOSURES, MEN, SEXES, arrays, matrix_rows, text, workbook
+
+
+def test_arrays_and_files_of_the_same_numbers_get_one_id(api):
+    response = api.post("/v1/datasets", json={"name": "arrays", "sex": "male", **arrays()})
+    assert response.status_code == 201 and response.json()["data_hash"] == MEN.content_hash
+    book = workbook(one=matrix_rows(EXPOSURES[1]), two=matrix_rows(DEATHS[1]))
+    entry = api.upload("book", [("a.xlsx", book)], sex="male", deaths="two", exposures="one", rates="")
+    assert response.headers["location"] == f"/v1/datasets/{entry['id']}" and not entry["warnings"]
+
+
+def test_arrays_by_sex(api):
+    counts = {"deaths": DEATHS, "exposures": EXPOSURES}
+    body = {name: dict(zip(SEXES, values.tolist(), strict=True)) for name, values in counts.items()}
+    response = api.post("/v1/datasets", json={"name": "by sex", "ages": [60, 69], "years": [2000, 2005], **body})
+    assert response.json()["data_hash"] == EVERYONE.content_hash
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"sex": None}, "sex"),
+        ({"exposures": [[1, 2]]}, "exposures"),
+        ({"deaths": [[-1]]}, "deaths"),
+        ({"ages": [60] * 10}, "body"),
+        ({"colour": "red"}, "colour"),
+    ],
+)
+def test_bad_arrays_name_their_field(api, change, field):
+    assert api.refusal("datasets", **{"name": "bad", "sex": "male", **arrays(), **change})["field"].startswith(field)
+
+
+def test_the_decimal_mark_can_be_given(api):
+    files = [
+        (name, text(matrix_rows(counts[1].round()), ";", "{:,.0f}".format).encode())
+        for name, counts in (("deaths.csv", DEATHS), ("exposures.csv", EXPOSURES))
+    ]
+    assert "ambiguous" in api.post_files("marks", files, sex="male").json()["detail"]
+    assert api.upload("marks", files, sex="male", decimal="point")["ages"] == [60, 69]
+
+
+def test_a_table_over_the_limit_gets_413(api):
+    assert api.post_files("huge", [("a.csv", b"1,2\n" * 1_000_001)]).status_code == 413
+
+
+def test_both_bodies_are_documented(api):
+    content = api.get("/openapi.json").json()["paths"]["/v1/datasets"]["post"]["requestBody"]["content"]
+    assert set(content) == {"multipart/form-data", "application/json"}
