@@ -81,6 +81,7 @@ def test_an_open_age_group_does_not_pass_for_a_single_age():
     [
         ([2000, 60, 1, 1, 2], "line 6: age 60 in 2000 is a duplicate; it also stands in Deaths_1x1.txt, line 4"),
         ([2000, 62, 1, -3, 2], "line 6: '-3' is negative, at age 62 in 2000"),
+        ([2000, 62, 1, 1e300, 2], "line 6: '1e+300' is too large"),
         ([2000, "1-4", 1, 1, 2], "line 6: the ages are grouped, as in '1-4'"),
         (["2000-2004", 62, 1, 1, 2], "the years are grouped"),
         ([2000, "62+", 1, 1, 2], "overlaps"),
@@ -106,7 +107,13 @@ def test_decimal_commas_that_split_a_cell_are_caught():
 
 def test_a_matrix_with_a_year_twice_or_a_bad_label_is_caught():
     deaths, exposures = text(matrix_rows(DEATHS[1])), text(matrix_rows(EXPOSURES[1]))
-    for old, new, words in ((",2001,", ",2000,", "duplicate"), (",2001,", ",2OO1,", "2OO1"), ("\n69,", "\n6g,", "6g")):
+    for old, new, words in (
+        (",2001,", ",2000,", "duplicate"),
+        (",2001,", ",2OO1,", "2OO1"),
+        (",2005\n", ",2OO5\n", "2OO5"),
+        (",2000,", ",2OOO,", "2OOO"),
+        ("\n69,", "\n6g,", "6g"),
+    ):
         assert words in refusal({"deaths": deaths.replace(old, new), "exposures": exposures}, sex="male")
 
 

@@ -176,3 +176,17 @@ def test_json_arrays_and_records():
     assert_reads_as(EVERYONE, {"a.json": json.dumps([dict(zip(header, row, strict=True)) for row in rows])})
     turned = arrays() | {"deaths": DEATHS[1].T.tolist()}
     assert "6 rows of 10 numbers, for 10 ages and 6 years" in refusal({"a.json": json.dumps(turned)})
+
+
+def test_json_files_as_python_and_r_write_missing_cells():
+    body = arrays()
+    body["deaths"][0][:2] = [float("nan"), "NA"]
+    by_sex = body | {name: {"Total": body[name]} for name in ("deaths", "exposures")}
+    dataset = read({"a.json": json.dumps(by_sex)}, sex="male").dataset
+    assert dataset.sexes == ("total",) and np.isnan(dataset.exposures).sum() == 2
+
+
+def test_a_matrix_with_remarks_or_its_ages_last():
+    header, *rows = matrix_rows(DEATHS[1])
+    for deaths in ([[*header, "Remarks"], *([*row, "ok"] for row in rows)], [row[::-1] for row in (header, *rows)]):
+        assert_reads_as(MEN, {"deaths": text(deaths), "exposures": text(matrix_rows(EXPOSURES[1]))}, sex="male")

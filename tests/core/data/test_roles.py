@@ -105,3 +105,16 @@ def test_the_sex_is_never_guessed():
     assert "no sex in common" in refusal({"deaths_m": deaths, "exposures_female": exposures})
     assert_reads_as(MEN, {"deaths_men.csv": deaths, "exposures": BARE_EXPOSURES}, ["sexes_differ"])
     assert "'1' cannot be read as the sex" in refusal({"a": text(long_rows()).replace(",male,", ",1,")})
+    assert "by its title" in refusal({"deaths_men": f"Females\n{deaths}", "exposures": exposures})
+
+
+@pytest.mark.parametrize(
+    ("title", "sex"), [("Total", "total"), ("Total number of persons, in man-years", "female"), ("Men", "male")]
+)
+def test_only_a_title_that_names_a_sex_overrules_the_caller(title, sex):
+    table = text([[title], *([*row[:2], *row[3:]] for row in long_rows() if row[2] in ("Sex", "male"))])
+    assert read({"a": table}, sex="female").dataset.sexes == (sex,)
+
+
+def test_a_header_that_contradicts_the_caller_is_named():
+    assert "its header says rates" in refusal({"a": "Year,Age,Mx\n2000,60,0.01\n"}, deaths=["a"])

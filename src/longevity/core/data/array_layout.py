@@ -10,6 +10,7 @@ from longevity.core.data.vocabulary import Meaning, Quantity, key_of, meaning_of
 from longevity.core.errors import InputError
 from longevity.core.schema import OLDEST_AGE, Age, Schema, Sex
 from longevity.core.tables.documents import Document
+from longevity.core.tables.numbers import is_missing
 from longevity.core.tables.sheet import Cell, NoTableError, Sheet
 
 _Matrix = list[list[Annotated[float, Field(ge=0, strict=True)] | None]]
@@ -74,7 +75,21 @@ def _field(key: str) -> str | None:
 
 
 def _tidied(field: str, member: Any) -> Any:
-    return sex_of(member) or member if field == "sex" and isinstance(member, str) else member
+    if field == "sex" and isinstance(member, str):
+        return sex_of(member) or member
+    if field not in ("deaths", "exposures"):
+        return member
+    if isinstance(member, dict):
+        by_sex = {sex_of(key) or key: _with_nulls(matrix) for key, matrix in member.items()}
+        return by_sex if len(by_sex) == len(member) else member
+    return _with_nulls(member)
+
+
+def _with_nulls(matrix: Any) -> Any:
+    """Python writes a missing number as NaN, and R as "NA"."""
+    if not (isinstance(matrix, list) and all(isinstance(row, list) for row in matrix)):
+        return matrix
+    return [[None if value != value or is_missing(value) else value for value in row] for row in matrix]
 
 
 def _table(name: str, arrays: Arrays, meaning: Meaning, matrix: _Matrix) -> Table:

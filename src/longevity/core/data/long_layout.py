@@ -41,6 +41,8 @@ def long_table(sheet: Sheet, chosen: Mapping[str, Quantity]) -> Table | None:
         )
     if any(column.meaning.quantity for column in columns):
         columns = [column for column in columns if column.meaning.quantity]
+    if all(column.meaning.sex in (None, "total") for column in columns):
+        columns = [_without_idle_total(column, "sex" in positions) for column in columns]
     keys = {key: cells[n] for key, n in positions.items()}
     if all(column.meaning.quantity for column in columns):
         keys.pop("quantity", None)  # a column called Type is then about something else
@@ -84,6 +86,12 @@ def _meaning(header: str, chosen: Mapping[str, Quantity]) -> Meaning | None:
     if quantity := chosen.get(normalised(header)):
         return Meaning(quantity, meaning.sex if meaning else None)
     return meaning
+
+
+def _without_idle_total(column: Column, has_sex_column: bool) -> Column:
+    """With no columns for the sexes beside it, 'Total deaths' may be a total over anything."""
+    is_idle = has_sex_column or (column.meaning.quantity and normalised(column.header).startswith("total"))
+    return Column(column.header, Meaning(column.meaning.quantity), column.cells) if is_idle else column
 
 
 def _refuse_life_table(sheet: Sheet, headers: set[str]) -> None:

@@ -1,5 +1,6 @@
 """Tables with ages down the side and years across, or the other way round. A sheet may stack several."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -42,14 +43,16 @@ def matrix_tables(sheet: Sheet) -> list[Table]:
 def _block_at(row: Row, following: Row, title: str, previous: _Block | None) -> _Block | None:
     """The block that begins here, if this row is a header."""
     cells = row.cells
-    if _is_label(cells[0]):  # a header only if it has no corner cell, as R writes it
+    if _is_label(cells[0]) and key_of(cells[-1]) is None:  # a header only if it lacks its corner cell, as R's do
         if previous or len(following.cells) != len(cells) + 1:
             return None
         cells = ["", *cells]
-    first = next((n for n, cell in enumerate(cells) if _is_label(cell)), len(cells))
-    end = len(cells) - is_total(cells[-1])
+    labelled = [n for n, cell in enumerate(cells) if _is_label(cell)] or [0]
+    first, end = labelled[0], labelled[-1] + 1
     labels = cells[first:end]
     if len(labels) < 2 or any(is_number(cell) or is_total(cell) for cell in cells[:first]):
+        return None
+    if any(is_number(cell) for cell in cells[end:]) and not year_of(labels[0]):
         return None
     if previous and {*labels} != {previous.header.cells[n] for n in previous.span} and not _is_run(labels):
         return None
@@ -71,7 +74,7 @@ def _is_run(cells: Sequence[Cell]) -> bool:
 def _table(sheet: Sheet, block: _Block) -> Table:
     header, span, rows = block.header.cells, block.span, block.rows
     down: Key = "age" if block.across == "year" else "year"
-    positions = {key: n for n in range(span.start) if (key := key_of(header[n])) and key != block.across}
+    positions = {key: n for n in range(len(header)) if (key := key_of(header[n])) and key != block.across}
     if down not in positions:
         # Excel's pivot tables and pandas put the name of the other axis in the corner.
         unnamed = [n for n in range(span.start) if n not in positions.values()]
@@ -81,12 +84,14 @@ def _table(sheet: Sheet, block: _Block) -> Table:
         labelled = [n for n in unnamed if any(_is_label(cell) for cell in rows[0].cells[n : n + 1])]
         positions[down] = (labelled or unnamed)[-1]
     rows = [row for row in rows if not any(is_total(cell) for cell in row.cells[positions[down] :][:1])]
-    if len(rows) > 1 and all(cell == "" for cell in rows[-1].cells[: span.start]):
+    if len(rows) > 1 and not any(text_of(rows[-1].cells[n : n + 1]) for n in (0, positions[down]) if n not in span):
         rows = rows[:-1]  # totals without a label
     cells = sheet.columns(rows, len(header)) or [()] * len(header)
     read = year_of if block.across == "year" else age_of
-    for label in header[span.start : span.stop]:
-        if not read(label) and not is_group(label):
+    for n, label in enumerate(header):
+        # Beside the labels, a header with digits is more likely a mistyped label than a column of remarks.
+        is_meant_as_label = n in span or (n > 0 and n not in positions.values() and re.search(r"\d", spelled(label)))
+        if is_meant_as_label and not (read(label) or is_group(label) or (n not in span and is_total(label))):
             cause = f"{quoted(label)} stands in a header of {block.across}s."
             raise sheet.fault(block.header.line, cause, "Correct it, or remove its column.")
     keys: dict[Key, Sequence[Cell]] = {key: [*cells[n]] * len(span) for key, n in positions.items()}

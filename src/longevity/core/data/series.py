@@ -1,13 +1,13 @@
 """Read a table's cells into one series for each quantity and sex."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
 from longevity.core.arrays import Bools, Floats, Ints, spell_runs
-from longevity.core.data.labels import FIRST_YEAR, LAST_YEAR, age_of, is_group, year_of
+from longevity.core.data.labels import FIRST_YEAR, LAST_YEAR, Label, age_of, is_group, year_of
 from longevity.core.data.table import Column, Table
 from longevity.core.data.vocabulary import Key, Quantity, meaning_of_header, sex_of
 from longevity.core.schema import OLDEST_AGE, Notice, Sex
@@ -16,6 +16,7 @@ from longevity.core.tables.sheet import Cell, NoTableError, quoted
 
 _Read = TypeVar("_Read")
 _AGE_COUNT = OLDEST_AGE + 1
+_LARGEST_COUNT = 1e10
 _SINGLE = "Send single ages and years, such as HMD's 1x1 files. Groups are not split, as that would invent data."
 _EXPECTED = {
     "age": f"Write a whole age from 0 to {OLDEST_AGE} in every row.",
@@ -51,13 +52,14 @@ class Series:
 def read_series(table: Table, decimal: DecimalMark | None) -> list[Series]:
     if not table.lines:
         raise NoTableError(f"{table.sheet.name} holds only totals.", field="files", remedy=_SINGLE)
-    ages, is_open = np.array(_read_key(table, "age", age_of)).T
-    years, territory = np.array(_read_key(table, "year", year_of)).T
+    ages, is_open = _read_labels(table, "age", age_of)
+    years, territory = _read_labels(table, "year", year_of)
     _require_single_ages(table, ages, is_open > 0)
     numbers = read_numbers(table.sheet, table.lines, [column.cells for column in table.columns], decimal)
-    for n, row in np.argwhere(numbers < 0)[:1]:
-        cause = f"{quoted(table.columns[n].cells[row])} is negative, at age {ages[row]} in {years[row]}."
-        raise table.sheet.fault(table.lines[row], cause, "Counts are zero or more. Leave an unknown cell empty.")
+    for n, row in np.argwhere((numbers < 0) | (numbers > _LARGEST_COUNT))[:1]:
+        fault = "negative" if numbers[n, row] < 0 else "too large for a count of people"
+        cause = f"{quoted(table.columns[n].cells[row])} is {fault}, at age {ages[row]} in {years[row]}."
+        raise table.sheet.fault(table.lines[row], cause, "Correct it, or leave the cell empty.")
     halves = _triangles(table, ages, years)
     open_age = int(ages.max()) if is_open.any() else None
     cells = years * _AGE_COUNT + ages
@@ -75,6 +77,11 @@ def read_series(table: Table, decimal: DecimalMark | None) -> list[Series]:
                 Series(table, column.header, quantity, sex, *axes, summed, open_age, halves.any().item(), warnings)
             )
     return series
+
+
+def _read_labels(table: Table, key: Key, read: Callable[[Cell], Label | None]) -> tuple[Ints, Ints]:
+    labels = _read_key(table, key, read)
+    return np.array([label.number for label in labels]), np.array([label.sign for label in labels])
 
 
 def _read_key(table: Table, key: Key, read: Callable[[Cell], _Read | None]) -> list[_Read]:
@@ -104,11 +111,15 @@ def _require_single_ages(table: Table, ages: Ints, is_open: Bools) -> None:
 def _groups(table: Table, column: Column) -> Iterator[tuple[Quantity | None, Sex | None, Ints]]:
     """The rows of each quantity and sex."""
     quantity, sex, count = column.meaning.quantity, column.meaning.sex, len(table.lines)
-    if sex == "total" and all(other.meaning.sex in (None, "total") for other in table.columns):
-        # Without columns for the sexes beside it, 'Total' may be a total over anything.
-        sex = None if quantity or "sex" in table.keys else sex
-    quantities = _read_key(table, "quantity", _quantity_of) if "quantity" in table.keys else [quantity] * count
-    sexes = _read_key(table, "sex", sex_of) if "sex" in table.keys and not sex else [sex] * count
+    if "quantity" not in table.keys and "sex" not in table.keys:
+        yield quantity, sex, np.arange(count)
+        return
+    quantities: Sequence[Quantity | None] = [quantity] * count
+    sexes: Sequence[Sex | None] = [sex] * count
+    if "quantity" in table.keys:
+        quantities = _read_key(table, "quantity", _quantity_of)
+    if "sex" in table.keys and not sex:
+        sexes = _read_key(table, "sex", sex_of)
     groups: dict[tuple[Quantity | None, Sex | None], list[int]] = {}
     for row in range(count):
         groups.setdefault((quantities[row], sexes[row]), []).append(row)

@@ -29,7 +29,7 @@ def are_deaths_and_exposures(deaths: Sequence[Series], exposures: Sequence[Serie
     held = np.flatnonzero(died)
     if len(held) < 2 or not 1e-4 < died.sum() / lived.sum() < 0.5:
         return False
-    slope = np.polyfit(held, np.log(died[held] / lived[held]), 1, w=np.sqrt(died[held]))[0]
+    slope = np.polyfit(held, np.log(died[held]) - np.log(lived[held]), 1, w=np.sqrt(died[held]))[0]
     return bool(_AGEING[0] < slope < _AGEING[1])
 
 

@@ -55,6 +55,9 @@ def find_series(uploads: Sequence[Upload], roles: Roles, decimal: DecimalMark | 
                 raise
             found.passed_over[part.name] = error
             continue
+        if role and all(one.quantity not in (None, role, "population") for one in series):
+            cause = f"{part.name} is named as {role}, but its header says {series[0].quantity}."
+            raise InputError(cause, field=role, remedy="Check that the names are not swapped.")
         for one in series:
             labelled = _labelled(one, role)
             # Once the caller has named a quantity's source, other sources of it are not wanted.
@@ -125,7 +128,15 @@ def _labelled(series: Series, role: Quantity | None) -> Series:
     # A title's 'population' is often only the people that the table is about.
     weak = next((quantity for quantity in said if quantity), None)
     quantity = series.quantity or next((each for each in said if each and each != "population"), weak)
-    return replace(series, quantity=quantity, sex=series.sex or title.sex or name.sex)
+    if series.sex:
+        return replace(series, quantity=quantity)
+    if title.sex and name.sex and title.sex != name.sex:
+        raise InputError(
+            f"{series.source} is {title.sex} by its title, but {name.sex} by its name.",
+            field="files",
+            remedy="Correct the one that is wrong.",
+        )
+    return replace(series, quantity=quantity, sex=title.sex or name.sex)
 
 
 def _require_all_named(roles: Roles, parts: list[Part], found: Found) -> None:

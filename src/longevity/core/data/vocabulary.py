@@ -50,6 +50,7 @@ _SEX_CODES: dict[str, Sex] = _index({"female": "f w", "male": "m", "total": "t b
 _FILLER = re.compile(
     "number|num|no|nb|n|of|counts?|values?|obs|observed|actual|central|to|at|risk|in|mid|years?|x|t|mortality|sexes"
 )
+_IDLE_IN_TITLES = re.compile(r"\btotal (?=pop|death|expos|number)|\bex\b|\bof persons\b|\bisle of man\b")
 _TOTAL = re.compile(r"(grand|sub)?(totals?|tot|totale|totaal|sum|summe|gesamt|insgesamt|all)(ages|years|deaths|\d{4})?")
 
 
@@ -82,7 +83,7 @@ def meaning_of_header(header: Cell) -> Meaning | None:
 
 
 def meaning_of_title(title: str) -> Meaning:
-    found = [word for word in _words(title) if word not in ("total", "ex")]  # as in 'Total Population'
+    found = _IDLE_IN_TITLES.sub("", " ".join(_words(title))).split()
     return Meaning(_quantity({_QUANTITIES[word] for word in found if word in _QUANTITIES}), _sex(found, _SEXES))
 
 
@@ -98,7 +99,7 @@ def meaning_of_name(name: str) -> Meaning:
 
 
 def _words(text: Cell) -> list[str]:
-    return re.sub(r"\b(person|life) years\b|\bpopulation at risk\b", "exposure", " ".join(words(text))).split()
+    return re.sub(r"\b(person|life|man) years\b|\bpopulation at risk\b", "exposure", " ".join(words(text))).split()
 
 
 def _quantity(said: set[Quantity]) -> Quantity | None:

@@ -31,6 +31,7 @@ def _delimiter(text: str) -> str | None:
     """The first that most lines hold. The comma comes last, as it may also stand inside numbers."""
     with_digits = (line[:2000] for line in io.StringIO(text[:1_000_000]) if re.search(r"\d", line))
     lines = [_QUOTED.sub("q", line).strip(" \n") for line in islice(with_digits, 300)]
+    lines = lines or text[:10_000].strip().split("\n")
     for delimiter in "\t;|,":
         if 2 * sum(_separates(delimiter, line) for line in lines) > len(lines):
             return delimiter

@@ -51,7 +51,9 @@ def read_numbers(
     matches, to_python = _PATTERNS[mark].fullmatch, _TO_PYTHON[mark]
     values: dict[Cell, float] = {}
     for text, line in texts.items():
-        if matches(text):
+        if mark == "point" and text.isascii() and text.replace(".", "", 1).isdigit():  # the usual case, faster
+            values[text] = float(text)
+        elif matches(text):
             values[text] = float(text.translate(to_python))
         elif is_missing(text):
             values[text] = math.nan

@@ -51,9 +51,9 @@ def require_bounded_sheets(archive: Archive) -> None:
     for member in archive.members:
         xml = archive.read(member)
         if "worksheets/" in member:
-            columns = set(re.findall(rb""" r=["']([A-Z]{1,3})\d""", xml))
+            # Only cells with a value count: Excel also writes those that hold nothing but a format.
+            columns = set(re.findall(rb""" r=["']([A-Z]{1,3})\d[^<>]*(?<!/)>""", xml))
             width = max((_column_number(letters) for letters in columns), default=0)
-            # Only rows with a value count: Excel also writes cells that hold nothing but a format.
             end = max(xml.rfind(b"v>"), xml.rfind(b"is>"), 0)
             last_row = re.match(rb" r=.[A-Z]*(\d{1,9})", xml[max(xml.rfind(b" r=", 0, end), 0) : end][:20])
             require_at_most(archive.name, width * int(last_row[1] if last_row else 0), MAX_CELLS, "cells")
