@@ -17,6 +17,7 @@ def test_the_compose_services_run_the_main_job(postgres, tmp_path):
     api_port, redis_port = free_port(), free_port()
     text = re.sub(r"\$\{POSTGRES_PASSWORD:\?[^}]+\}", "password", (ROOT / "docker-compose.yml").read_text())
     text = re.sub(r"(?<=[@/])(postgres|redis)(?=:\d)|0\.0\.0\.0", "127.0.0.1", text)
+    text = re.sub(r"\$\{\w+:-\}", '""', text)
     ports = {"8000": api_port, "5432": postgres.port, "6379": redis_port}
     services = yaml.safe_load(re.sub("|".join(ports), lambda match: str(ports[match[0]]), text))["services"]
     assert set(services) == {"api", "worker", "scheduler", "migrate", "postgres", "redis"}

@@ -35,7 +35,7 @@ def run(
     ] = None,
     model: Annotated[str, typer.Option(help="Mortality model.")] = "cbd",
     process: Annotated[str, typer.Option(help="Projects the period indexes.")] = "trend_change",
-    age: Annotated[int, typer.Option(help="Age of the life expectancy.")] = 65,
+    age: Annotated[int | None, typer.Option(help="Age of the life expectancy.", show_default="65")] = None,
     paths: Paths = 10_000,
     horizon: Horizon = 50,
     seed: Seed = 1,
@@ -101,7 +101,7 @@ def _forecast(
     form: dict[str, str],
     files: list[tuple[str, bytes]],
     calibration: dict[str, Any],
-    age: int,
+    age: int | None,
     simulation: dict[str, Any],
     data_dir: Path | None,
 ) -> None:
@@ -120,6 +120,8 @@ def _forecast(
             advance(starting, 1)
             request = calibration | {"dataset": dataset["id"]}
             calibrated = service.run_job("/v1/calibrations", request, partial(advance, bars.add_task("Calibrating")))
+            first, last = calibrated["request"]["ages"]
+            age = min(max(65, first), last) if age is None else age
             outputs = [{"type": "life_expectancy", "age": age, "basis": basis} for basis in ("period", "cohort")]
             request = simulation | {
                 "parameter_set": calibrated["result"]["parameter_set"],

@@ -104,7 +104,13 @@ def calibrate(dataset: Dataset, calibration: Calibration, progress: Progress = i
     problem = calibration.pose(dataset)
     fit = fit_model(problem)
     progress(0.4 * first_share)
-    history = index_history(fit)
+    history, asked = index_history(fit), calibration.process
+    if refit := asked.refit(history):
+        years_left = (refit[0], int(problem.axes.years[-1]))
+        calibration = calibration.model_copy(update={"years": years_left, "process": refit[1]})
+        problem = calibration.pose(dataset)
+        fit = fit_model(problem)
+        history = index_history(fit)
     calibrated = calibration.process.calibrate(history)
     progress(0.9 * first_share)
     samples, sample_warnings = _bootstrap_samples(fit, calibration, part_of(progress, first_share, 1))
@@ -122,7 +128,7 @@ def calibrate(dataset: Dataset, calibration: Calibration, progress: Progress = i
         years=(years[0], years[-1]),
         unweighted_years=years[~problem.fitted_years].tolist(),
         model=calibration.model,
-        process_options=calibration.process,
+        process_options=asked,
         fit=fit.summary(),
         surface=fit.surface,
         process=calibrated.process,

@@ -71,6 +71,10 @@ class Process(Schema):
     @abstractmethod
     def calibrate(self, history: IndexHistory) -> Calibrated: ...
 
+    def refit(self, history: IndexHistory) -> "tuple[int, Process] | None":
+        """To have the model fitted again from a later first year: that year, and the process to calibrate then."""
+        return None
+
     def require_years(self, available: int, needed: int, field: str = "years") -> None:
         if available < needed:
             raise InputError(

@@ -19,5 +19,5 @@ class PooledChanges:
         return (changes + 1) / (years + 1 / self.probability)
 
 
-FIRST_INDEX = PooledChanges(probability=0.027, log_mean=-4.22, log_deviation=0.54)
-LATER_INDEXES = PooledChanges(probability=0.024, log_mean=-4.94, log_deviation=0.52)
+FIRST_INDEX = PooledChanges(probability=0.027, log_mean=-4.17, log_deviation=0.58)
+LATER_INDEXES = PooledChanges(probability=0.024, log_mean=-4.95, log_deviation=0.51)

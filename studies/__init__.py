@@ -1,0 +1,1 @@
+"""Figures derived from real data in ../shared/hmd. Each module is a command: `python -m studies.NAME`."""
