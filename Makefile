@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo serve test lint format bench constraints
+.PHONY: demo serve test lint format figures bench constraints
 
 demo: $(VENV)/.runtime
 	@$(BIN)/longevity demo
@@ -25,7 +25,10 @@ format: $(VENV)/.lint
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-bench: $(VENV)/.runtime
+figures: $(VENV)/.test
+	$(BIN)/python -m studies.published
+
+bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks
 
 # Pin what is installed now.

@@ -1,5 +1,6 @@
 """The source papers' figures beside ours. One module per paper, each with a `sections()`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 
@@ -16,3 +17,7 @@ class Section:
     title: str
     method: str  # the data and the settings, in a sentence or two
     figures: list[Figure]
+
+
+def listed(values: Iterable[float], form: str = "") -> str:
+    return ", ".join(format(value, form) for value in values)

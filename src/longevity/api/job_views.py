@@ -9,9 +9,9 @@ import sqlalchemy as sa
 from fastapi import Query
 from fastapi.concurrency import run_in_threadpool
 
+from longevity.core.errors import Failure
 from longevity.core.schema import Notice, Schema
 from longevity.store.jobs import OPEN_STATUSES, Json, Status
-from longevity.workers.runner import JobError
 from longevity.workers.service import Service
 
 Asked = TypeVar("Asked")
@@ -36,7 +36,7 @@ class JobSummary(Schema, Generic[Asked]):
     request: Asked
     """With every default filled in, names pinned to ids, and the seed that was drawn."""
     warnings: list[Notice]
-    error: JobError | None
+    error: Failure | None
     timings: Timings
     created_at: datetime
 

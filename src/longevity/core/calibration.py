@@ -14,7 +14,6 @@ from longevity.core.models.fitting import ModelFit, fit_model
 from longevity.core.models.presets.cbd import Cbd
 from longevity.core.models.problem import Problem, pose_problem
 from longevity.core.models.registry import AnyModel
-from longevity.core.models.residuals import Residuals, deviance_residuals
 from longevity.core.parameter_set import Dynamics, ParameterSet, PeriodIndex, Source
 from longevity.core.plausibility import doubts_about
 from longevity.core.processes.base import IndexHistory
@@ -162,10 +161,3 @@ def _bootstrap_samples(
         )
     message = f"{lost} They are left out, which understates the uncertainty."
     return samples, [Notice(code="bootstrap_samples_lost", message=message)] if len(samples) < bootstrap.samples else []
-
-
-def residuals_of(parameters: ParameterSet, dataset: Dataset) -> Residuals:
-    """`dataset` is the one that the parameter set was calibrated on."""
-    experience = dataset.select(parameters.source.sex, parameters.ages, parameters.years)
-    problem = pose_problem(parameters.model, experience, parameters.source.excluded_years)
-    return deviance_residuals(problem, parameters.fitted_predictor())

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from longevity.core.schema import Schema
+
 
 class LongevityError(Exception):
     """Names its cause, the field at fault and the remedy. `code` is stable; the wording is not."""
@@ -40,6 +42,20 @@ class NumericalError(LongevityError):
     """The computation gave no number that can be trusted."""
 
     code = "numerical_failure"
+
+
+class Failure(Schema):
+    """An error as part of a job or a result."""
+
+    code: str
+    message: str
+    field: str | None = None
+
+    @classmethod
+    def of(cls, error: Exception) -> "Failure":
+        if isinstance(error, LongevityError):
+            return cls(code=error.code, message=str(error), field=error.field)
+        return cls(code=NumericalError.code, message=f"The computation broke down: {str(error)[:300]}")
 
 
 @contextmanager

@@ -6,18 +6,24 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from longevity.core.arrays import Floats, Ints, inclusive, nullable
+from longevity.core.data.grid import Dataset
+from longevity.core.errors import InputError
 from longevity.core.models.bootstrap import Bootstrap
 from longevity.core.models.fitting import FitSummary
 from longevity.core.models.likelihood import central_rates
+from longevity.core.models.presets.cbd import Cbd
+from longevity.core.models.problem import Problem, pose_problem
 from longevity.core.models.registry import AnyModel
 from longevity.core.models.surface import Surface
 from longevity.core.processes.base import Trend
 from longevity.core.processes.registry import AnyFittedProcess, AnyProcess
 from longevity.core.schema import AgeRange, Notice, Schema, Sex, Year, YearRange
 
+_MOST_YEARS = 1000
+
 
 class Source(Schema):
-    data_hash: str = Field(max_length=64)
+    data_hash: str = Field(pattern="^[0-9a-f]{64}$")
     sex: Sex
     synthetic: bool
     excluded_years: list[Year] = []
@@ -51,16 +57,17 @@ class FittedRates(Schema):
 
 class ParameterSet(Dynamics):
     format_version: Literal[1] = 1
-    engine_version: str
-    source: Source
+    engine_version: str | None = Field(default=None, max_length=40)
+    source: Source | None = None
+    """Null if the document was written by hand, as are `engine_version`, `process_options` and `fit`."""
     ages: AgeRange
     years: YearRange
     """The projection starts after the last of these."""
     unweighted_years: list[Year] = []
     """Excluded and missing years. The process runs on from the last year that is not among them."""
-    model: AnyModel
-    process_options: AnyProcess
-    fit: FitSummary
+    model: AnyModel = Cbd()
+    process_options: AnyProcess | None = None
+    fit: FitSummary | None = None
     indexes: list[PeriodIndex]
     bootstrap: Bootstrap | None = None
     samples: list[Dynamics] = []
@@ -70,9 +77,45 @@ class ParameterSet(Dynamics):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        if not len(self.surface.loadings) == len(self.indexes) == self.process.index_count:
-            raise ValueError("the surface, the indexes and the process must have the same number of indexes")
+        self.check_parts()
         return self
+
+    def check_parts(self) -> None:
+        """Raises ValueError. The kernels check no bounds, so they rely on this."""
+        if not 0 < len(self.weighted_years) <= _MOST_YEARS or self.years[1] - self.last_weighted_year > _MOST_YEARS:
+            raise ValueError(f"from 1 to {_MOST_YEARS} of the years must have weight, the last of them recent")
+        age_count = self.ages[1] - self.ages[0] + 1
+        for each in (self, *self.samples):
+            if not len(each.surface.loadings) == len(self.indexes) == each.process.index_count:
+                raise ValueError("the surface, the indexes and the process must have the same number of indexes")
+            if age_count < 2 or any(len(term) != age_count for term in each.surface.age_terms):
+                raise ValueError(f"every list in the surface must have one entry for each of the {age_count} ages")
+            if each.surface.form != self.surface.form:
+                raise ValueError("every sample must have the same terms as the surface")
+            if (cohort := each.surface.cohort) and self.years[1] - self.ages[0] - cohort.last_cohort > _MOST_YEARS:
+                raise ValueError("the cohort effects end too long before the last year")
+        years = inclusive(self.years).tolist() if self.has_history else []
+        if any(index.years != years or len(index.values) != len(years) for index in self.indexes):
+            raise ValueError("either every index has a value for each of the years, or all are empty")
+        if self.has_history and np.isnan(self.index_values()[self.weighted_years - self.years[0]]).any():
+            raise ValueError("a year with a null index must be among unweighted_years")
+
+    @property
+    def has_history(self) -> bool:
+        return bool(self.indexes[0].years)
+
+    @property
+    def synthetic(self) -> bool:
+        return self.source is not None and self.source.synthetic
+
+    @property
+    def excluded_years(self) -> list[int]:
+        return self.source.excluded_years if self.source else []
+
+    def problem_on(self, dataset: Dataset) -> Problem:
+        """The cells and weights of the fit. `dataset` is the one that was calibrated on."""
+        assert self.source is not None
+        return pose_problem(self.model, dataset.select(self.source.sex, self.ages, self.years), self.excluded_years)
 
     @property
     def weighted_years(self) -> Ints:
@@ -84,6 +127,12 @@ class ParameterSet(Dynamics):
 
     def index_values(self) -> Floats:
         """(years, indexes), with NaN in years without data."""
+        if not self.has_history:
+            raise InputError(
+                "This parameter set was imported without the history of its indexes.",
+                field="parameter_set",
+                remedy="Calibrate on data, or import the document with `indexes`.",
+            )
         return np.array([index.values for index in self.indexes], dtype=np.float64).T
 
     def fitted_predictor(self) -> Floats:

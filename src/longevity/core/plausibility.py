@@ -17,8 +17,7 @@ _LARGEST_JUMP = 0.1
 def doubts_about(parameters: ParameterSet) -> list[Notice]:
     outlook = _Outlook(parameters)
     doubts = {
-        "synthetic_data": parameters.source.synthetic
-        and "The data is synthetic. These numbers describe no real population.",
+        "synthetic_data": parameters.synthetic and "The data is synthetic. These numbers describe no real population.",
         "outlying_years": _outliers(parameters),
         "rising_mortality": outlook.rise() or _falling_life_expectancy(parameters),
         "jump_at_start": outlook.jump(),
@@ -34,7 +33,7 @@ def _outliers(parameters: ParameterSet) -> str | None:
         return None
     return (
         f"Mortality in {spell_runs(outliers)} lies far from that of the years around, and has full weight. If a war "
-        f"or an epidemic is the cause, set exclude_years to {sorted([*parameters.source.excluded_years, *outliers])}."
+        f"or an epidemic is the cause, set exclude_years to {sorted([*parameters.excluded_years, *outliers])}."
     )
 
 

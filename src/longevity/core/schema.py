@@ -1,6 +1,7 @@
 """Building blocks of requests, results and stored documents."""
 
 import operator
+import secrets
 from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Annotated, Any, Literal
@@ -42,6 +43,11 @@ Progress = Callable[[float], None]
 
 def ignore_progress(share: float) -> None:
     """For callers that do not watch."""
+
+
+def new_seed() -> int:
+    """Small enough for any JSON reader."""
+    return secrets.randbits(32)
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:

@@ -43,7 +43,7 @@ class ParameterSetEntry(Schema):
     name: str | None
     model: str
     process: str
-    sex: Sex
+    sex: Sex | None
     ages: AgeRange
     years: YearRange
     synthetic: bool
@@ -117,10 +117,10 @@ class StorableParameterSet:
         summary = {
             "model": parameters.model.type,
             "process": parameters.process.type,
-            "sex": parameters.source.sex,
+            "sex": parameters.source and parameters.source.sex,
             "ages": parameters.ages,
             "years": parameters.years,
-            "synthetic": parameters.source.synthetic,
+            "synthetic": parameters.synthetic,
         }
         row = PARAMETER_SETS.add(connection, self.id, self._name, self._content, summary)
         return ParameterSetEntry(**entry_fields(row))

@@ -4,10 +4,10 @@ from typing import Protocol
 
 import sqlalchemy as sa
 
+from longevity.core.errors import Failure
 from longevity.settings import Settings
 from longevity.store import jobs, presence
 from longevity.workers.repeater import Repeater
-from longevity.workers.runner import JobError
 
 
 class Dispatcher(Protocol):
@@ -26,7 +26,7 @@ def sweep(engine: sa.Engine, dispatcher: Dispatcher, settings: Settings) -> None
         f"The job's worker died or went silent {settings.max_attempts} times. "
         "It may have run out of memory: try a smaller job, or see the worker's log."
     )
-    lost = JobError(code="worker_lost", message=message).model_dump()
+    lost = Failure(code="worker_lost", message=message).model_dump()
     with engine.begin() as connection:
         overdue = jobs.take_overdue(connection, settings.lease_seconds, settings.max_attempts, lost)
         presence.forget_silent(connection)

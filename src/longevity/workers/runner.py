@@ -5,8 +5,7 @@ import uuid
 from contextlib import closing, suppress
 from typing import Any
 
-from longevity.core.errors import LongevityError
-from longevity.core.schema import Schema
+from longevity.core.errors import Failure, LongevityError
 from longevity.settings import Settings
 from longevity.store import jobs, presence
 from longevity.store.database import DATABASE_DOWN, open_database
@@ -17,12 +16,6 @@ from longevity.workers.lease import Lease, LeaseLostError
 from longevity.workers.repeater import Repeater
 
 log = logging.getLogger(__name__)
-
-
-class JobError(Schema):
-    code: str
-    message: str
-    field: str | None = None
 
 
 class Runner:
@@ -62,11 +55,11 @@ class Runner:
         except DATABASE_DOWN:
             log.warning("job %s: the database is not answering; the job runs again after its lease", claim.id)
         except LongevityError as error:
-            self._fail(claim, JobError(code=error.code, message=str(error), field=error.field))
+            self._fail(claim, Failure.of(error))
         except Exception:
             log.exception("job %s failed", claim.id)
             message = f"A fault in longevity stopped the job. The worker's log has the details, under {claim.id}."
-            self._fail(claim, JobError(code="internal_error", message=message))
+            self._fail(claim, Failure(code="internal_error", message=message))
         except BaseException:  # the process is being stopped
             with self._engine.begin() as connection:
                 jobs.release(connection, claim)
@@ -91,7 +84,7 @@ class Runner:
             for write in outcome.writes:
                 write(connection)
 
-    def _fail(self, claim: jobs.Claim, error: JobError) -> None:
+    def _fail(self, claim: jobs.Claim, error: Failure) -> None:
         with self._engine.begin() as connection:
             jobs.fail(connection, claim, error.model_dump())
 

@@ -7,11 +7,12 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 
-from longevity.core.calibration import Calibration, calibrate, residuals_of
+from longevity.core.calibration import Calibration, calibrate
 from longevity.core.errors import InputError
 from longevity.core.models import solver
 from longevity.core.models.constraints import constrain
 from longevity.core.models.fitting import fit_model
+from longevity.core.models.residuals import deviance_residuals
 from tests.support.catalogue import MODEL_TYPES, codes
 from tests.support.hmd import hmd_dataset, shared
 
@@ -185,7 +186,7 @@ def test_residuals_add_up_to_the_deviance_and_show_a_cohort(synthetic):
     born = np.arange(1900, 2020) - np.arange(50, 101)[:, None]
     marked = replace(synthetic, deaths=synthetic.deaths * np.where(born == 1928, 1.1, 1))
     parameters = calibrate(marked, Calibration(**SMALL, exclude_years=[2004], model={"type": "cbd", "clip_cohorts": 2}))
-    residuals = residuals_of(parameters, marked)
+    residuals = deviance_residuals(parameters.problem_on(marked), parameters.fitted_predictor())
     assert np.nansum(np.array(residuals.residuals, dtype=float) ** 2) == pytest.approx(parameters.fit.deviance)
     for groups in (residuals.by_age, residuals.by_year, residuals.by_cohort):
         assert sum(g.cells * g.root_mean_square**2 for g in groups) == pytest.approx(parameters.fit.deviance)

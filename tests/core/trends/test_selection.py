@@ -1,11 +1,15 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.stats import norm
 
 from longevity.core.trends.outliers import outlying_years
+from longevity.core.trends.search import best_curves
 from longevity.core.trends.selection import analyse_trend
 from longevity.core.trends.variances import graduate, local_variances
 
+SEARCH = partial(best_curves, max_changes=10, min_segment_years=5)
 YEARS = np.arange(1860, 2020)
 LINE = np.interp(YEARS, [1860, 1910, 1975, 2019], [0, 0.1, -0.4, -1.6])
 
@@ -16,7 +20,7 @@ def noisy(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_recovers_known_changes_and_variance_regimes(seed):
-    analysis = analyse_trend(YEARS, noisy(seed), "mbic", 10, 5)
+    analysis = analyse_trend(YEARS, noisy(seed), "mbic", SEARCH)
     assert analysis.best.change_years == pytest.approx([1910, 1975], abs=5)
     assert analysis.best.slopes[-1] == pytest.approx(-1.2 / 44, abs=5e-4)
     assert np.sqrt(np.median(analysis.regimes.variances[:80])) == pytest.approx(0.05, rel=0.3)
@@ -27,14 +31,14 @@ def test_recovers_known_changes_and_variance_regimes(seed):
     ("criterion", "penalty"), [("aic", 2), ("bic", np.log(160)), ("mbic", np.log(160) * np.log(np.log(160)))]
 )
 def test_the_score_is_the_normal_likelihood_plus_the_penalty(criterion, penalty):
-    analysis = analyse_trend(YEARS, noisy(0), criterion, 10, 5)
+    analysis = analyse_trend(YEARS, noisy(0), criterion, SEARCH)
     log_likelihood = norm.logpdf(analysis.residuals, scale=np.sqrt(analysis.regimes.variances)).sum()
     parameters = 2 + 2 * len(analysis.best.changes)
     assert analysis.score(analysis.best) == pytest.approx(-2 * log_likelihood + penalty * parameters)
 
 
 def test_a_series_without_noise_gives_its_own_changes():
-    assert analyse_trend(YEARS, LINE, "mbic", 10, 5).best.change_years == pytest.approx([1910, 1975], abs=1e-3)
+    assert analyse_trend(YEARS, LINE, "mbic", SEARCH).best.change_years == pytest.approx([1910, 1975], abs=1e-3)
 
 
 def test_local_variances_are_those_of_seven_point_regressions():

@@ -1,6 +1,5 @@
 """Refit a model to resampled deaths."""
 
-import secrets
 from collections.abc import Iterator
 from typing import Literal, Self
 
@@ -11,7 +10,7 @@ from longevity.core.arrays import Floats
 from longevity.core.errors import NumericalError
 from longevity.core.models.fitting import ModelFit, fit_model
 from longevity.core.models.likelihood import Likelihood
-from longevity.core.schema import Schema, Seed
+from longevity.core.schema import Schema, Seed, new_seed
 
 
 class Bootstrap(Schema):
@@ -25,7 +24,7 @@ class Bootstrap(Schema):
     """Default: one is drawn, and shown in the job's request."""
 
     def seeded(self) -> Self:
-        return self.model_copy(update={"seed": secrets.randbits(32)}) if self.seed is None else self
+        return self.model_copy(update={"seed": new_seed()}) if self.seed is None else self
 
     def refits(self, fit: ModelFit) -> Iterator[ModelFit | None]:
         """One per sample, each from its own stream. None where the sample has no usable fit."""

@@ -1,5 +1,7 @@
 """The stored form of a fitted model: all that turns period indexes into death rates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from pydantic import Field
 
@@ -28,6 +30,24 @@ class Surface(Schema):
     cohort: CohortEffect | None = None
     observed_shift: list[float | None] | None = None
     """The observed less the fitted predictor in the last year with weight. Null at an age without deaths."""
+
+    @property
+    def form(self) -> tuple[Link, bool, bool, bool]:
+        """The link, and which optional terms there are."""
+        return self.link, self.age_level is None, self.age_trend is None, self.cohort is None
+
+    @property
+    def age_terms(self) -> list[Sequence[float | None]]:
+        """Every list that runs over the ages."""
+        trend, cohort = self.age_trend.slopes if self.age_trend else None, self.cohort.loading if self.cohort else None
+        terms: list[Sequence[float | None] | None] = [
+            *self.loadings,
+            self.age_level,
+            trend,
+            cohort,
+            self.observed_shift,
+        ]
+        return [term for term in terms if term is not None]
 
     def predictor(self, ages: Ints, years: Ints, indexes: Floats) -> Floats:
         """(ages, years) from indexes (years, indexes), with cohort effects at their expected values."""

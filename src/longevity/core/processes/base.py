@@ -1,6 +1,7 @@
 """The interface of a process: options that calibrate, and a fitted form that simulates."""
 
 from abc import abstractmethod
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,6 +31,16 @@ class Trend(Schema):
     """The trend's value in the last data year."""
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """A process's maximised likelihood, for information criteria."""
+
+    log_likelihood: float
+    parameters: int
+    count: int  # observations
+    observed: Hashable  # equal for two processes only if their likelihoods are of the same observations
+
+
 class FittedProcess(Schema):
     """All that a simulation needs. Step 1 is the year after the last one that carries weight."""
 
@@ -49,6 +60,9 @@ class FittedProcess(Schema):
     @abstractmethod
     def expected(self, steps: int) -> Floats:
         """(steps, indexes): the mean path."""
+
+    def evidence(self) -> Evidence | None:
+        return None
 
     def trends(self, steps: int) -> list[Trend] | None:
         """The historical trend of each index, if the process has one, with its level `steps` years on."""

@@ -119,7 +119,7 @@ class Projector:
         terms = np.zeros((len(surface.loadings[0]), 3 + len(surface.loadings)))
         terms[:, 0] = surface.age_level or 0.0
         if self.from_observed:
-            terms[:, 0] += [shift or 0.0 for shift in surface.observed_shift or ()]
+            terms[:, 0] += [shift or 0.0 for shift in surface.observed_shift or [0.0]]
         if surface.age_trend:
             terms[:, 1] = surface.age_trend.slopes
             terms[:, 0] += terms[:, 1] * (self.first_year - surface.age_trend.origin)

@@ -1,6 +1,5 @@
 """parameter set -> paths -> outputs."""
 
-import secrets
 from collections.abc import Iterator
 from typing import Annotated, Self
 
@@ -13,7 +12,7 @@ from longevity.core.projection.outputs.life_expectancy import LifeExpectancy
 from longevity.core.projection.outputs.registry import AnyOutput
 from longevity.core.projection.scenarios import BLOCK_PATHS, Assumptions, Projector, default_age
 from longevity.core.projection.tally import Fan, Tally
-from longevity.core.schema import Notice, Progress, Seed, ignore_progress
+from longevity.core.schema import Notice, Progress, Seed, ignore_progress, new_seed
 
 _MAX_FIGURES = 3000  # keeps the tallies under 1 GB
 _FEWEST_TAIL_PATHS = 10
@@ -26,7 +25,7 @@ class MonteCarlo(Assumptions):
     quantiles: list[Annotated[float, Field(gt=0, lt=1)]] = Field(default=[0.05, 0.5, 0.95], max_length=100)
 
     def for_parameters(self, parameters: ParameterSet) -> Self:
-        seed = secrets.randbits(32) if self.seed is None else self.seed
+        seed = new_seed() if self.seed is None else self.seed
         return super().for_parameters(parameters).model_copy(update={"seed": seed})
 
     def blocks(self, progress: Progress = ignore_progress) -> Iterator[tuple[int, int]]:

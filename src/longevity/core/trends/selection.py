@@ -1,5 +1,6 @@
 """Choose the number of trend changes and the variance regimes together (Börger and Schupp, section 3)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,7 +8,6 @@ import numpy as np
 
 from longevity.core.arrays import Floats, Ints
 from longevity.core.trends.curve import Series, TrendCurve
-from longevity.core.trends.search import best_curves
 from longevity.core.trends.variances import Regimes, graduate, local_variances
 
 Criterion = Literal["mbic", "bic", "aic"]
@@ -18,7 +18,7 @@ _MAX_ROUNDS = 10
 class TrendAnalysis:
     series: Series  # with the final weights
     regimes: Regimes
-    curves: list[TrendCurve]  # the best for each number of changes
+    curves: list[TrendCurve]  # those that the criterion chooses among
     criterion: Criterion
     settled: bool = False  # whether the rounds reached a fixed point
 
@@ -53,7 +53,7 @@ def variance_floor(values: Floats) -> float:
 
 
 def analyse_trend(
-    years: Ints, values: Floats, criterion: Criterion, max_changes: int, min_segment_years: int
+    years: Ints, values: Floats, criterion: Criterion, candidates: Callable[[Series], list[TrendCurve]]
 ) -> TrendAnalysis:
     """Alternate between the trend curve and the variances until neither moves.
 
@@ -64,7 +64,7 @@ def analyse_trend(
     rounds: list[TrendAnalysis] = []
     for _ in range(_MAX_ROUNDS):
         series = Series(years, values, 1 / regimes.variances)
-        curves = best_curves(series, max_changes, min_segment_years)
+        curves = candidates(series)
         rounds.append(TrendAnalysis(series, regimes, curves, criterion))
         regimes = graduate(rounds[-1].residuals ** 2, floor)
         repeats = [np.allclose(regimes.variances, past.regimes.variances, rtol=1e-3, atol=0) for past in rounds]

@@ -26,12 +26,15 @@ class Provenance(Schema):
     """With the job's resolved request, all that is needed to get the same numbers again."""
 
     engine_version: str = VERSION
-    data_hash: str
+    data_hash: str | None
+    """Null for a parameter set that was written by hand."""
     synthetic: bool
     seed: int | None = None
 
     @classmethod
-    def of(cls, source: Source, seed: int | None = None) -> Self:
+    def of(cls, source: Source | None, seed: int | None = None) -> Self:
+        if source is None:
+            return cls(data_hash=None, synthetic=False, seed=seed)
         return cls(data_hash=source.data_hash, synthetic=source.synthetic, seed=seed)
 
 

@@ -30,6 +30,7 @@ def resolve(request: CalibrationRequest, context: Context) -> tuple[CalibrationR
 
 def run(request: CalibrationRequest, context: Context) -> Outcome[CalibrationResult]:
     parameters = calibrate(context.dataset(request.dataset)[1], request, context.progress)
+    assert parameters.fit is not None
     storable = StorableParameterSet(parameters, request.name)
     result = CalibrationResult(
         parameter_set=storable.id,

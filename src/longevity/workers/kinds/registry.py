@@ -2,6 +2,7 @@ from typing import Any
 
 from longevity.workers.kinds.base import JobKind
 from longevity.workers.kinds.calibration import CALIBRATION
+from longevity.workers.kinds.comparison import COMPARISON
 from longevity.workers.kinds.hmd_download import HMD_DOWNLOAD
 from longevity.workers.kinds.simulation import SIMULATION
 
@@ -9,6 +10,7 @@ _ALL: list[JobKind[Any, Any]] = [
     CALIBRATION,
     HMD_DOWNLOAD,
     SIMULATION,
+    COMPARISON,
 ]
 
 KINDS = {kind.name: kind for kind in _ALL}
