@@ -1,0 +1,1 @@
+"""Tests for structural breaks in a period index, and their dating."""
