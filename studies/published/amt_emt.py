@@ -5,6 +5,9 @@ import numpy as np
 from longevity.core.calibration import Calibration, calibrate
 from longevity.core.importing import ImportedParameterSet
 from longevity.core.parameter_set import ParameterSet
+from longevity.core.projection.observer import best_memory
+from longevity.core.projection.outputs.trends import LifeExpectancyError
+from longevity.core.projection.scenarios import BLOCK_PATHS, Assumptions, Projector
 from longevity.core.projection.simulation import Simulation, simulate
 from longevity.core.trends.chow import locally_weighted
 from longevity.core.trends.search import best_curves
@@ -41,10 +44,25 @@ def from_table_2() -> ParameterSet:
 def band_in_2050(parameters: ParameterSet) -> float:
     output = {"type": "life_expectancy", "age": 60}
     request = Simulation(
-        paths=100_000, horizon=41, seed=1, quantiles=[0.1, 0.9], outputs=[output], closure={"last_age": 130}
+        paths=100_000, horizon=41, seed=1, quantiles=[0.1, 0.9], outputs=[output], closure={"last_age": 140}
     )
     (fan,), _ = simulate(parameters, request)
     return fan.quantiles["0.9"][-1] - fan.quantiles["0.1"][-1]
+
+
+def estimation_errors(parameters: ParameterSet, paths: int = 100_000) -> list[float]:
+    """Mean squared errors of cohort life expectancy at 60 after 40 years: best h, then 5, 10 and 20 years."""
+    projector = Projector(parameters, Assumptions(closure={"last_age": 140}))
+    outputs = [LifeExpectancyError(age=60, estimator={"window": window}) for window in (None, 5, 10, 20)]
+    blocks = (projector.block(1, block, 121) for block in range(paths // BLOCK_PATHS))
+    return np.mean([[np.mean(output.after(block, 40) ** 2) for output in outputs] for block in blocks], axis=0).tolist()
+
+
+def with_uncorrelated_noise(parameters: ParameterSet) -> ParameterSet:
+    variances = np.diag(np.diag(parameters.process.noise_covariance)).tolist()
+    return parameters.model_copy(
+        update={"process": parameters.process.model_copy(update={"noise_covariance": variances})}
+    )
 
 
 def sections() -> list[Section]:
@@ -79,6 +97,18 @@ def sections() -> list[Section]:
             "23.3",
             f"{band_in_2050(with_table_1('sweeting')):.1f}",
             "does not reproduce: its changes have the same mean square as the AMT's, so the bands must be alike",
+        ),
+        Figure("best h", "1.300, 1.875", listed(best_memory(from_table_2().process, blocks=100), ".2f")),
+        Figure(
+            "mean squared error of cohort life expectancy: best h, last 5, 10, 20 years",
+            "5.14, 10.19, 5.80, 11.68",
+            listed(estimation_errors(from_table_2()), ".2f"),
+            "with correlated noise, as the paper describes; the errors depend strongly on the last age, here its 140",
+        ),
+        Figure(
+            "the same, with uncorrelated noise",
+            "5.14, 10.19, 5.80, 11.68",
+            listed(estimation_errors(with_uncorrelated_noise(from_table_2())), ".2f"),
         ),
     ]
     return [Section("Actual and estimated mortality trends", "CBD, England and Wales males 60-89, 1841-2009.", figures)]

@@ -5,11 +5,17 @@ from functools import cache
 
 from longevity.core.calibration import Calibration, calibrate
 from longevity.core.parameter_set import ParameterSet
-from studies.published import Figure, Section
+from longevity.core.projection.scenarios import Projector
+from longevity.core.valuation.bond import Bond, BondPrice, price_bond
+from studies.published import Figure, Section, listed
 from tests.support.hmd import hmd_dataset
 
 _DATA = "England and Wales, both sexes together, ages 0-110, 1900-2011; Poisson Lee-Carter with b summing to 1."
 _HER_BIC = "Her BIC rests on 111 changes and appears to omit variances; ours on 110, with every parameter counted."
+_BOND = (
+    "Quantity; price, expected present value, on 20,000 paths. Her prices do not reproduce: each lies below the value "
+    "by exp(-0.045), one year's discount, whereas a hedger pays the value or more."
+)
 
 
 @cache
@@ -27,6 +33,7 @@ def sections() -> list[Section]:
         Section("Li: linear processes", _DATA, _linear()),
         Section("Li: regimes and volatility", "The same index.", [*_markov(), *_splits(), *_volatility()]),
         Section("Li: goodness of fit", f"The same index. {_HER_BIC}", _criteria()),
+        Section("Li: the longevity bond", _BOND, _bonds()),
     ]
 
 
@@ -35,7 +42,26 @@ def _index(process: str, **options: object):
 
 
 def _spell(values: Iterable[float], form: str = "#.4g") -> str:
-    return ", ".join(format(value, form) for value in values)
+    return listed(values, form)
+
+
+def bond(process: str, **options: object) -> BondPrice:
+    terms = Bond(seed=1)
+    return price_bond(Projector(calibrate_her_data(process, **options), terms), terms)[0]
+
+
+def _bonds() -> list[Figure]:
+    rows = [
+        ("AR(1)", "154.03; 11.09, 11.60", bond("structural_change", changes=0)),
+        ("ARCH", "153.59; 11.09, 11.60", bond("garch", volatility="arch")),
+        ("thresholds", "153.90; 11.13, 11.64", bond("threshold_ar", regimes=3)),
+        ("Markov switching", "154.20; 11.12, 11.63", bond("markov_switching")),
+        ("structural changes", "154.69; 11.32, 11.84", bond("structural_change", changes=2)),
+    ]
+    return [
+        Figure(name, published, f"{ours.quantity:.2f}; {ours.price:.4f}, {ours.expected_present_value:.4f}")
+        for name, published, ours in rows
+    ]
 
 
 def _linear() -> list[Figure]:

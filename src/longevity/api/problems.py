@@ -64,6 +64,8 @@ def _field_path(location: tuple[int | str, ...], body: Any) -> str:
     """Pydantic puts the `type` of a union's member in the location; the caller never wrote it there."""
     parts, node, past_tag = [], body, False
     for part in location[1:]:
+        if str(part).startswith("[") and not (isinstance(node, dict) and part in node):
+            continue
         if isinstance(node, dict) and part == node.get("type") and not past_tag:
             past_tag = True
             continue

@@ -24,6 +24,7 @@ from longevity.version import VERSION
 
 DEFAULT_AGES = (50, 89)
 PANDEMIC_YEARS = (2020, 2021, 2022)
+_UNSOUND = ("explosive_process", "process_not_converged")
 
 
 class Selection(Schema):
@@ -147,17 +148,22 @@ def _bootstrap_samples(
 ) -> tuple[list[Dynamics], list[Notice]]:
     if (bootstrap := calibration.bootstrap) is None:
         return [], []
-    samples = []
+    samples, unsound = [], 0
     for done, refit in enumerate(bootstrap.refits(fit)):
         progress(done / bootstrap.samples)
         if refit is not None:
             with suppress(NumericalError):
-                process = calibration.process.calibrate(index_history(refit)).process
-                samples.append(Dynamics(surface=refit.surface, process=process))
+                calibrated = calibration.process.calibrate(index_history(refit))
+                samples.append(Dynamics(surface=refit.surface, process=calibrated.process))
+                unsound += any(warning.code in _UNSOUND for warning in calibrated.warnings)
     lost = f"{bootstrap.samples - len(samples)} of {bootstrap.samples} bootstrap samples have no usable fit."
     if len(samples) < bootstrap.samples / 2:
         raise NumericalError(
             lost, field="bootstrap", remedy="Leave out the ages with few deaths, or simplify the model."
         )
-    message = f"{lost} They are left out, which understates the uncertainty."
-    return samples, [Notice(code="bootstrap_samples_lost", message=message)] if len(samples) < bootstrap.samples else []
+    doubts = {}
+    if len(samples) < bootstrap.samples:
+        doubts["bootstrap_samples_lost"] = f"{lost} They are left out, which understates the uncertainty."
+    if unsound:
+        doubts["bootstrap_samples_unsound"] = f"The process is explosive or did not converge in {unsound} samples."
+    return samples, [Notice(code=code, message=message) for code, message in doubts.items()]

@@ -59,10 +59,10 @@ class Failure(Schema):
 
 
 @contextmanager
-def within_field(parent: str) -> Iterator[None]:
-    """Errors raised inside name their field as a part of `parent`."""
+def within_field(parent: str, *, replace: bool = False) -> Iterator[None]:
+    """Errors raised inside name their field as a part of `parent`, or with `replace` as `parent` itself."""
     try:
         yield
     except LongevityError as error:
-        error.field = f"{parent}.{error.field}" if error.field else parent
+        error.field = f"{parent}.{error.field}" if error.field and not replace else parent
         raise

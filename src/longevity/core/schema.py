@@ -29,6 +29,7 @@ def _ascending(pair: tuple[int, int]) -> tuple[int, int]:
 
 
 OLDEST_AGE = 130
+LONGEST_TABLE = 140
 Age = Annotated[int, Field(ge=0, le=OLDEST_AGE)]
 Year = Annotated[int, Field(ge=1, le=9999)]
 AgeRange = Annotated[tuple[Age, Age], AfterValidator(_ascending)]

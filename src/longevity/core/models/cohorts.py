@@ -55,6 +55,15 @@ class CohortEffect(Schema):
         """The mean change from one fitted cohort to the next."""
         return (self.values[-1] - self.values[0]) / (len(self.values) - 1)
 
+    def carried_on(self, surprises: Floats, known: int) -> Floats:
+        """Of (cohorts, paths) departures from the expected path, keep the first `known`, and expect the rest."""
+        known = min(max(known, 0), len(surprises))
+        padded = np.vstack([np.zeros((2, surprises.shape[1])), surprises[:known]])
+        decay = self.persistence ** np.arange(1, len(surprises) - known + 1)[:, None]
+        if self.process == "ar1":
+            return np.vstack([surprises[:known], padded[-1] * decay])
+        return np.vstack([surprises[:known], padded[-1] + (padded[-1] - padded[-2]) * np.cumsum(decay, axis=0)])
+
     def paths(self, cohorts: Ints, paths: int, generator: np.random.Generator | None = None) -> Floats:
         """(cohorts, paths), for ascending birth years. Without a generator, the expected path."""
         values = np.array(self.values)

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
@@ -45,6 +46,8 @@ class FittedProcess(Schema):
     """All that a simulation needs. Step 1 is the year after the last one that carries weight."""
 
     type: str
+    is_trend_stationary: ClassVar[bool] = False
+    """Whether a year's noise is gone by the next."""
 
     @property
     @abstractmethod
@@ -60,6 +63,10 @@ class FittedProcess(Schema):
     @abstractmethod
     def expected(self, steps: int) -> Floats:
         """(steps, indexes): the mean path."""
+
+    def simulate_trend(self, generator: np.random.Generator, steps: int, paths: int) -> tuple[Floats, Floats] | None:
+        """The true level and slope under the paths that `simulate` draws from this generator, if there are such."""
+        return None
 
     def evidence(self) -> Evidence | None:
         return None

@@ -64,15 +64,18 @@ class FittedChangingDrift(FittedProcess):
         return len(self.indexes)
 
     def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
+        return self.simulate_trend(generator, steps, paths)[0]
+
+    def simulate_trend(self, generator: np.random.Generator, steps: int, paths: int) -> tuple[Floats, Floats]:
         for_signs, for_sizes, for_noise = generator.spawn(3)
         laws = [index.changes or ParetoChanges(probability=0, smallest=1, tail_index=2) for index in self.indexes]
         probabilities, smallest, tails = np.array([(law.probability, law.smallest, law.tail_index) for law in laws]).T
         changes, places = signed_changes(for_signs, np.repeat(probabilities[:, None], paths, axis=1), steps)
         owners = places // paths % self.index_count
         changes.ravel()[places] *= smallest[owners] * (1 + for_sizes.pareto(tails[owners]))
-        increments = accumulate(changes, np.array([[index.drift] for index in self.indexes]))
-        increments += correlated_noise(for_noise, self.covariance, steps, paths)
-        return accumulate(increments, np.array([[index.start] for index in self.indexes]))
+        drifts = accumulate(changes, np.array([[index.drift] for index in self.indexes]))
+        increments = drifts + correlated_noise(for_noise, self.covariance, steps, paths)
+        return accumulate(increments, np.array([[index.start] for index in self.indexes])), drifts
 
     def expected(self, steps: int) -> Floats:
         return np.column_stack([index.start + index.drift * np.arange(1, steps + 1) for index in self.indexes])

@@ -15,7 +15,7 @@ from pydantic import Field, model_validator
 
 from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError, NumericalError
-from longevity.core.processes.base import Calibrated, FittedProcess, IndexHistory, Process
+from longevity.core.processes.base import Calibrated, Evidence, FittedProcess, IndexHistory, Process
 from longevity.core.processes.noise import Covariance, accumulate, correlated_noise
 from longevity.core.schema import Notice, Schema
 
@@ -161,6 +161,13 @@ class FittedDifferences(FittedProcess):
 
     def expected(self, steps: int) -> Floats:
         return np.column_stack([index.start + np.cumsum(index.expected_changes(steps)) for index in self.indexes])
+
+    def evidence(self) -> Evidence | None:
+        """Summed over the indexes, and so without their correlation."""
+        if len(fits := [index.fit for index in self.indexes if index.fit]) < self.index_count:
+            return None
+        log_likelihood, parameters = sum(fit.log_likelihood for fit in fits), sum(fit.parameters for fit in fits)
+        return Evidence(log_likelihood, parameters, fits[0].observations, "each change, given the one before")
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ slope(t) = slope(t - 1) + change(t);  trend(t) = trend(t - 1) + slope(t);  index
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -46,6 +46,7 @@ class IndexTrend(Schema):
 
 
 class FittedPiecewiseLinear(FittedProcess):
+    is_trend_stationary: ClassVar[bool] = True
     indexes: Sequence[IndexTrend]
     noise_covariance: Covariance
 
@@ -64,13 +65,21 @@ class FittedPiecewiseLinear(FittedProcess):
         """(steps, indexes, paths), with mean zero."""
 
     def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
-        for_starts, for_changes, for_noise = generator.spawn(3)
+        levels, slopes = self._start_and_slopes(generator, steps, paths)
+        trend = accumulate(slopes, levels)
+        trend += correlated_noise(generator.spawn(1)[0], self.noise_covariance, steps, paths)
+        return trend
+
+    def simulate_trend(self, generator: np.random.Generator, steps: int, paths: int) -> tuple[Floats, Floats]:
+        levels, slopes = self._start_and_slopes(generator, steps, paths)
+        return accumulate(slopes.copy(), levels), slopes
+
+    def _start_and_slopes(self, generator: np.random.Generator, steps: int, paths: int) -> tuple[Floats, Floats]:
+        for_starts, for_changes = generator.spawn(2)
         levels, slopes = np.stack(
             [draw(for_starts, index.starts, ("level", "slope"), paths) for index in self.indexes], axis=1
         )
-        trend = accumulate(accumulate(self.slope_changes(for_changes, steps, paths), slopes), levels)
-        trend += correlated_noise(for_noise, self.noise_covariance, steps, paths)
-        return trend
+        return levels, accumulate(self.slope_changes(for_changes, steps, paths), slopes)
 
     def expected(self, steps: int) -> Floats:
         levels, slopes = np.transpose(

@@ -36,11 +36,16 @@ class FittedRandomWalk(FittedProcess):
         return len(self.start)
 
     def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
+        return self.simulate_trend(generator, steps, paths)[0]
+
+    def simulate_trend(self, generator: np.random.Generator, steps: int, paths: int) -> tuple[Floats, Floats]:
+        """Every shock lasts, so the index is its own level."""
         for_drift, for_noise = generator.spawn(2)
-        increments = correlated_noise(for_noise, self.covariance, steps, paths) + np.array(self.drift)[:, None]
+        drifts = np.array(self.drift)[:, None]
         if self.drift_covariance:
-            increments += correlated_noise(for_drift, self.drift_covariance, 1, paths)
-        return accumulate(increments, np.array(self.start)[:, None])
+            drifts = drifts + correlated_noise(for_drift, self.drift_covariance, 1, paths)
+        increments = correlated_noise(for_noise, self.covariance, steps, paths) + drifts
+        return accumulate(increments, np.array(self.start)[:, None]), np.broadcast_to(drifts, increments.shape)
 
     def expected(self, steps: int) -> Floats:
         return np.asarray(self.start + np.outer(np.arange(1, steps + 1), self.drift))

@@ -1,10 +1,18 @@
 from typing import TYPE_CHECKING
 
 from longevity.core.processes.amt import Amt, FittedAmt
+from longevity.core.processes.arima import Arima, FittedArima
 from longevity.core.processes.base import FittedProcess, Process
+from longevity.core.processes.changing_drift import ChangingDrift, FittedChangingDrift
+from longevity.core.processes.garch import FittedGarch, Garch
+from longevity.core.processes.markov_switching import FittedMarkovSwitching, MarkovSwitching
 from longevity.core.processes.random_walk import FittedRandomWalk, RandomWalk
+from longevity.core.processes.random_walk_since_break import FittedRandomWalkSinceBreak, RandomWalkSinceBreak
+from longevity.core.processes.structural_change import FittedStructuralChange, StructuralChange
 from longevity.core.processes.sweeting import FittedSweeting, Sweeting
+from longevity.core.processes.threshold_ar import FittedThresholdAr, ThresholdAr
 from longevity.core.processes.trend_change import FittedTrendChange, TrendChange
+from longevity.core.processes.varima import FittedVarima, Varima
 from longevity.core.schema import one_of
 
 PROCESSES: dict[type[Process], type[FittedProcess]] = {
@@ -12,6 +20,14 @@ PROCESSES: dict[type[Process], type[FittedProcess]] = {
     Amt: FittedAmt,
     Sweeting: FittedSweeting,
     RandomWalk: FittedRandomWalk,
+    RandomWalkSinceBreak: FittedRandomWalkSinceBreak,
+    ChangingDrift: FittedChangingDrift,
+    ThresholdAr: FittedThresholdAr,
+    MarkovSwitching: FittedMarkovSwitching,
+    StructuralChange: FittedStructuralChange,
+    Garch: FittedGarch,
+    Arima: FittedArima,
+    Varima: FittedVarima,
 }
 
 if TYPE_CHECKING:

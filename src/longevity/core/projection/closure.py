@@ -7,7 +7,7 @@ from pydantic import Field
 
 from longevity.core.arrays import Floats
 from longevity.core.models.likelihood import Link, central_rates, predictor_of
-from longevity.core.schema import Age, Schema
+from longevity.core.schema import LONGEST_TABLE, Schema
 
 _KANNISTO_LIMIT = 0.99  # logit m exists only below 1
 
@@ -20,7 +20,7 @@ class Closure(Schema):
     Default: `logit_linear` for CBD, which continues its own line, and otherwise `kannisto`."""
     fit_ages: int = Field(default=10, ge=2, le=50)
     """How many of the oldest fitted ages the line is fitted to."""
-    last_age: Age | None = None
+    last_age: int | None = Field(default=None, ge=1, le=LONGEST_TABLE)
     """Whoever reaches this age dies within the year. Default: 120, or the last fitted age if that is higher."""
 
     def line(self, predictor: Floats, link: Link) -> Floats:

@@ -62,17 +62,20 @@ class Projector:
 
     def block(self, seed: int, block: int, years: int) -> "Scenarios":
         """`BLOCK_PATHS` paths that depend on nothing but the seed and the block's number."""
-        generator = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block,))))
-        if not (samples := self.parameters.samples):
-            return Scenarios(self, self._terms, *self._paths(self.parameters, generator, years, BLOCK_PATHS))
-        groups = BLOCK_PATHS // _SAMPLE_PATHS
-        turns = (block * groups + np.arange(groups)) % len(samples)
-        parts = [
-            self._paths(samples[turn], child, years, _SAMPLE_PATHS)
-            for turn, child in zip(turns, generator.spawn(groups), strict=True)
-        ]
-        indexes, cohorts = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
-        return Scenarios(self, self._terms[turns], indexes, cohorts)
+        turns, streams = self._streams(seed, block)
+        parts = [self._paths(dynamics, generator, years, paths) for dynamics, generator, paths in streams]
+        indexes, cohorts = map(_side_by_side, zip(*parts, strict=True))
+        return Scenarios(self, self._terms[turns], indexes, cohorts, (seed, block))
+
+    def actual_trend(self, seed: int, block: int, years: int) -> tuple[Floats, Floats]:
+        """The levels and slopes, each (years, indexes, paths), under that block's paths."""
+        parts = []
+        for dynamics, generator, paths in self._streams(seed, block)[1]:
+            trend = dynamics.process.simulate_trend(generator.spawn(1)[0], self.unseen_years + years, paths)
+            assert trend is not None
+            parts.append([part[self.unseen_years :] for part in trend])
+        levels, slopes = map(_side_by_side, zip(*parts, strict=True))
+        return levels, slopes
 
     def central(self, years: int) -> "Scenarios":
         """One path, with the indexes and cohort effects at their expected values."""
@@ -100,6 +103,16 @@ class Projector:
     @cached_property
     def _terms(self) -> Floats:
         return np.stack([self._age_terms(each.surface) for each in self.parameters.samples or [self.parameters]])
+
+    def _streams(self, seed: int, block: int) -> tuple[Ints, list[tuple[Dynamics, np.random.Generator, int]]]:
+        """Which bootstrap sample each group of paths takes, and the group's dynamics, generator and size."""
+        generator = np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(block,))))
+        if not (samples := self.parameters.samples):
+            return np.zeros(1, dtype=np.int64), [(self.parameters, generator, BLOCK_PATHS)]
+        groups = BLOCK_PATHS // _SAMPLE_PATHS
+        turns = (block * groups + np.arange(groups)) % len(samples)
+        children = generator.spawn(groups)
+        return turns, [(samples[turn], child, _SAMPLE_PATHS) for turn, child in zip(turns, children, strict=True)]
 
     def _paths(
         self, dynamics: Dynamics, generator: np.random.Generator, years: int, paths: int
@@ -137,6 +150,12 @@ class Scenarios:
     terms: Floats  # (groups of paths, fitted ages, 3 + indexes)
     indexes: Floats  # (years, indexes, paths)
     cohorts: Floats  # (birth years, paths)
+    origin: tuple[int, int] | None = None  # the seed and the block, if simulated
+
+    @cached_property
+    def actual_trend(self) -> tuple[Floats, Floats]:
+        assert self.origin is not None
+        return self.projector.actual_trend(*self.origin, len(self.indexes))
 
     @property
     def paths(self) -> int:
@@ -189,6 +208,10 @@ class Scenarios:
         return np.stack(
             [projector.closure.line(self._predictor(buffer, ages, np.full(len(ages), s)), link) for s in range(years)]
         )
+
+
+def _side_by_side(groups: tuple[Floats, ...]) -> Floats:
+    return np.ascontiguousarray(groups[0]) if len(groups) == 1 else np.concatenate(groups, axis=-1)
 
 
 def default_age(parameters: ParameterSet) -> int:

@@ -18,11 +18,10 @@ _MAX_FIGURES = 3000  # keeps the tallies under 1 GB
 _FEWEST_TAIL_PATHS = 10
 
 
-class MonteCarlo(Assumptions):
+class Sampling(Assumptions):
     paths: int = Field(default=10_000, ge=1, le=10_000_000)
     seed: Seed | None = None
     """Default: one is drawn, and shown in the job's request."""
-    quantiles: list[Annotated[float, Field(gt=0, lt=1)]] = Field(default=[0.05, 0.5, 0.95], max_length=100)
 
     def for_parameters(self, parameters: ParameterSet) -> Self:
         seed = new_seed() if self.seed is None else self.seed
@@ -33,6 +32,10 @@ class MonteCarlo(Assumptions):
         for block, start in enumerate(range(0, self.paths, BLOCK_PATHS)):
             progress(start / self.paths)
             yield block, min(BLOCK_PATHS, self.paths - start)
+
+
+class MonteCarlo(Sampling):
+    quantiles: list[Annotated[float, Field(gt=0, lt=1)]] = Field(default=[0.05, 0.5, 0.95], max_length=100)
 
     def sampling_doubts(self) -> list[Notice]:
         thin = [level for level in self.quantiles if min(level, 1 - level) * self.paths < _FEWEST_TAIL_PATHS]
@@ -101,7 +104,7 @@ def simulate(
             tallies[position].add(values)
     results = [
         OutputResult(
-            **output.model_dump(),
+            **output.options(projector),
             **dict(tally.fan(simulation.quantiles)),
             years=layout.years.tolist(),
             ages=None if layout.ages is None else layout.ages.tolist(),

@@ -33,7 +33,7 @@ class Tally:
     """Of several series at once. The first block, (series, paths), fixes the centre and scale of each."""
 
     def __init__(self, first_block: Floats, total_paths: int) -> None:
-        _require_finite(first_block)
+        require_finite(first_block)
         lower, self._centre, upper = np.quantile(first_block, [0.16, 0.5, 0.84], axis=1)
         spread = np.where(upper > lower, (upper - lower) / 2, first_block.std(axis=1))
         self._scale = np.maximum(spread, 1e-12 * np.abs(self._centre) + 1e-300)
@@ -46,13 +46,13 @@ class Tally:
 
     def add(self, values: Floats) -> None:
         values = np.ascontiguousarray(values)
-        _require_finite(values)
+        require_finite(values)
         self._count += values.shape[1]
         _record(values, self._centre, self._scale, self._totals, self._counts)
         if self._kept is not None:
             self._kept.append(values)
 
-    def fan(self, levels: Sequence[float]) -> Fan:
+    def fan(self, levels: Sequence[float], series: slice = slice(None)) -> Fan:
         count, probabilities = self._count, np.array(levels, dtype=np.float64)
         shift = self._totals[:, 0] / count
         deviation = np.sqrt(np.maximum(self._totals[:, 1] - count * shift**2, 0) / max(count - 1, 1))
@@ -61,13 +61,15 @@ class Tally:
         around = np.clip([probabilities - margin, probabilities, probabilities + margin], 0, 1)
         below, quantiles, above = self._quantiles(around.ravel()).reshape(3, len(levels), len(shift))
         errors = (above - below) * (margin / (around[2] - around[0]))[:, None]
+        means, deviation = (self._centre + shift)[series], deviation[series]
+        quantiles, errors = quantiles[:, series], errors[:, series]
         names = [np.format_float_positional(level) for level in levels]
         error = MonteCarloError(
             mean=(deviation / np.sqrt(count)).tolist(),
             quantiles=dict(zip(names, errors.tolist(), strict=True)),
         )
         return Fan(
-            mean=(self._centre + shift).tolist(),
+            mean=means.tolist(),
             quantiles=dict(zip(names, quantiles.tolist(), strict=True)),
             standard_deviation=deviation.tolist(),
             monte_carlo_error=error if count > 1 else None,
@@ -87,7 +89,7 @@ class Tally:
         return np.asarray(low + (high - low) * (ranks - lower)[:, None])
 
 
-def _require_finite(values: Floats) -> None:
+def require_finite(values: Floats) -> None:
     if not np.abs(values).max() < 1e150:
         raise NumericalError(
             "Some simulated paths overflowed, so the process is explosive.",

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import numpy as np
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from longevity.core.arrays import Bools, Floats, Ints
 from longevity.core.schema import Schema
@@ -26,7 +26,11 @@ def _ascending(curve: list[SpotRate]) -> list[SpotRate]:
 
 
 YieldCurve = Annotated[list[SpotRate], Field(min_length=1, max_length=2400), AfterValidator(_ascending)]
-Interest = Rate | YieldCurve
+# Tagged, so that an error is about the form that was sent. `api.problems` drops a tag in brackets.
+Interest = Annotated[
+    Annotated[Rate, Tag("[rate]")] | Annotated[YieldCurve, Tag("[curve]")],
+    Discriminator(lambda value: "[curve]" if isinstance(value, list) else "[rate]"),
+]
 
 
 def discount_factors(interest: Interest, times: Floats | Ints | float) -> Floats:

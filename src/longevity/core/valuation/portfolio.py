@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from longevity.core.arrays import Bools, Floats, Ints
-from longevity.core.schema import OLDEST_AGE, Age, Schema, Year
+from longevity.core.schema import LONGEST_TABLE, OLDEST_AGE, Age, Schema, Year
 
 SEXES = ("female", "male")
 UNSTATED = -1
-LIFELONG = OLDEST_AGE + 1
+LIFELONG = LONGEST_TABLE + 1
 
 
 class ModelPoint(Schema):

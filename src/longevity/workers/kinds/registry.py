@@ -1,16 +1,26 @@
 from typing import Any
 
 from longevity.workers.kinds.base import JobKind
+from longevity.workers.kinds.bond_price import BOND_PRICE
+from longevity.workers.kinds.break_tests import BREAK_TEST
 from longevity.workers.kinds.calibration import CALIBRATION
+from longevity.workers.kinds.capital import CAPITAL
 from longevity.workers.kinds.comparison import COMPARISON
+from longevity.workers.kinds.hedge import HEDGE
 from longevity.workers.kinds.hmd_download import HMD_DOWNLOAD
 from longevity.workers.kinds.simulation import SIMULATION
+from longevity.workers.kinds.valuation import VALUATION
 
 _ALL: list[JobKind[Any, Any]] = [
     CALIBRATION,
     HMD_DOWNLOAD,
     SIMULATION,
+    BREAK_TEST,
     COMPARISON,
+    VALUATION,
+    CAPITAL,
+    HEDGE,
+    BOND_PRICE,
 ]
 
 KINDS = {kind.name: kind for kind in _ALL}

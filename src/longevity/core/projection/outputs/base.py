@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -32,6 +32,10 @@ class Output(Schema):
     @abstractmethod
     def evaluate(self, scenarios: Scenarios, horizon: int) -> Floats:
         """(figures, paths)"""
+
+    def options(self, projector: Projector) -> dict[str, Any]:
+        """As used, to be shown beside the figures."""
+        return self.model_dump()
 
     def doubts(self, scenarios: Scenarios, horizon: int) -> list[Notice]:
         """Judged on the first block of paths."""

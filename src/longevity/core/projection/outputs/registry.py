@@ -5,6 +5,7 @@ from longevity.core.projection.outputs.death_probability import DeathProbability
 from longevity.core.projection.outputs.index import IndexPath
 from longevity.core.projection.outputs.life_expectancy import LifeExpectancy
 from longevity.core.projection.outputs.survival import SurvivalCurve
+from longevity.core.projection.outputs.trends import ActualTrend, EstimatedTrend, LifeExpectancyError
 from longevity.core.schema import one_of
 
 OUTPUTS: list[type[Output]] = [
@@ -12,6 +13,9 @@ OUTPUTS: list[type[Output]] = [
     DeathProbability,
     SurvivalCurve,
     IndexPath,
+    ActualTrend,
+    EstimatedTrend,
+    LifeExpectancyError,
 ]
 
 if TYPE_CHECKING:

@@ -1,0 +1,151 @@
+"""The trend that an observer would estimate along each path (the AMT/EMT paper, sections 3.3 and 4)."""
+
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.optimize import minimize_scalar
+
+from longevity.core.arrays import Floats, Ints
+from longevity.core.errors import InputError
+from longevity.core.processes.base import FittedProcess
+from longevity.core.projection.scenarios import BLOCK_PATHS, Projector, Scenarios
+from longevity.core.schema import Schema
+
+_MEMORY_RANGE = (0.1, 50.0)
+_SEARCH_YEARS = 40
+_SEARCH_BLOCKS = 32
+_FORECAST_YEARS = 10
+_ASSUMED_HISTORY = 50  # years, for a parameter set that was imported without one
+
+Memory = Annotated[float, Field(ge=_MEMORY_RANGE[0], le=1000)]
+
+
+class TrendEstimator(Schema):
+    """A regression of each index on time. Give `memory` or `window`, or neither for the best memory."""
+
+    memory: list[Memory] | None = Field(default=None, min_length=1, max_length=8)
+    """h for each index, or one for all: a year that lies n years back has weight (1 + 1/h)^-n."""
+    window: int | None = Field(default=None, ge=2, le=500)
+    """Equal weight on this many of the latest observed years."""
+    level: Literal["trend", "latest"] | None = None
+    """Project from the regression line, or from the latest index. Default: `trend` if the process is noise
+    around a trend, and `latest` if its shocks last."""
+    anchor: Literal["central", "history"] = "central"
+    """`central` regresses the surprises against today's central path, so today's estimate is the best estimate.
+    `history` regresses the indexes themselves, as the paper does."""
+
+    @model_validator(mode="after")
+    def _one_kind_of_weight(self) -> Self:
+        if self.memory is not None and self.window is not None:
+            raise ValueError("give either memory or window")
+        return self
+
+    def check(self, projector: Projector) -> None:
+        count = projector.parameters.process.index_count
+        if self.memory is not None and len(self.memory) not in (1, count):
+            remedy = f"Give one value, or {count}."
+            raise InputError(f"The model has {count} indexes.", field="estimator.memory", remedy=remedy)
+        if self.anchor == "history" and len(projector.parameters.index_values()) < 2:
+            raise InputError("A trend needs two years of history.", field="estimator.anchor", remedy="Use central.")
+
+
+class Observer:
+    """Has seen the weighted data years, and sees each projected year from `first_step` on as it ends."""
+
+    def __init__(self, projector: Projector, estimator: TrendEstimator, first_step: int = 0) -> None:
+        self._projector, self._asked, self._first_step = projector, estimator, first_step
+        parameters = projector.parameters
+        self._past_years = parameters.weighted_years
+        if not parameters.has_history:
+            self._past_years = parameters.last_weighted_year - np.arange(_ASSUMED_HISTORY)[::-1]
+        self._past = np.zeros((len(self._past_years), parameters.process.index_count))
+        if estimator.anchor == "history":
+            self._past = parameters.index_values()[self._past_years - parameters.years[0]]
+        self._central = lru_cache(maxsize=4)(projector.central)
+
+    @cached_property
+    def estimator(self) -> TrendEstimator:
+        """With its defaults filled in."""
+        asked, process = self._asked, self._projector.parameters.process
+        memory = asked.memory and asked.memory * (process.index_count // len(asked.memory))
+        if memory is None and asked.window is None:
+            memory = best_memory(process)
+        level = asked.level or ("trend" if process.is_trend_stationary else "latest")
+        return asked.model_copy(update={"memory": memory, "level": level})
+
+    def slopes(self, scenarios: Scenarios, seen: int) -> Floats:
+        """(indexes, paths): the estimated trend, per year, after `seen` years."""
+        end = self._first_step + seen
+        baseline = self._baseline(len(scenarios.indexes))
+        return np.asarray(self._line(scenarios, seen)[2] + baseline[end] - baseline[end - 1])
+
+    def view(self, scenarios: Scenarios, seen: int) -> Scenarios:
+        """The observer's projection after `seen` years. Only its later years mean anything."""
+        projector, years = self._projector, len(scenarios.indexes)
+        year, levels, slopes = self._line(scenarios, seen)
+        ahead = projector.first_year + np.arange(years) - year
+        central, cohorts = self._central(years), scenarios.cohorts
+        if effect := projector.parameters.surface.cohort:
+            # Each year of data fixes one more cohort.
+            known = effect.last_cohort + year - projector.parameters.last_weighted_year
+            count = known - (projector.first_year - projector.last_fitted_age) + 1
+            cohorts = central.cohorts + effect.carried_on(cohorts - central.cohorts, count if seen else 0)
+        indexes = self._baseline(years) + levels + slopes * ahead[:, None, None]
+        return replace(central, indexes=indexes, cohorts=cohorts)
+
+    def _baseline(self, years: int) -> Floats:
+        return self._central(years).indexes * (self._asked.anchor == "central")
+
+    def _line(self, scenarios: Scenarios, seen: int) -> tuple[int, Floats, Floats]:
+        """The last observed year, and the level then and the slope, each (indexes, paths), above the baseline."""
+        steps, estimator = self._first_step + np.arange(seen), self.estimator
+        years = np.concatenate([self._past_years, self._projector.first_year + steps])
+        recent = scenarios.indexes[steps] - self._baseline(len(scenarios.indexes))[steps]
+        lines = np.empty((2, *scenarios.indexes.shape[1:]))
+        for index, past in enumerate(self._past.T):
+            weights = regression_weights(years, estimator.memory[index] if estimator.memory else None, estimator.window)
+            if estimator.level == "latest":
+                weights[0] = years == years[-1]
+            lines[:, index] = (weights[:, : len(past)] @ past)[:, None] + weights[:, len(past) :] @ recent[:, index]
+        return int(years[-1]), lines[0], lines[1]
+
+
+def regression_weights(years: Ints, memory: float | None, window: int | None = None) -> Floats:
+    """(2, years): applied to a series, these give its regression line's value in the last year, and its slope."""
+    time = years - years[-1]
+    if memory is None:
+        weights = (np.arange(len(years))[::-1] < (window or len(years))).astype(np.float64)
+    else:
+        weights = np.exp(np.maximum(time * np.log1p(1 / memory), -300))
+    weights /= weights.sum()
+    centred = time - weights @ time
+    slope = weights * centred / max(weights @ centred**2, 1e-300)
+    return np.array([weights + slope * centred[-1], slope])
+
+
+def best_memory(process: FittedProcess, blocks: int = _SEARCH_BLOCKS) -> list[float]:
+    """For each index, the h whose slope after 40 simulated years is closest, in mean square, to the actual trend.
+
+    If the process has no actual trend, the mean change over the next ten years stands in. The seed is fixed, so
+    that the estimator belongs to the parameter set and not to a job.
+    """
+    steps = _SEARCH_YEARS + _FORECAST_YEARS
+    expected = process.expected(steps)[:, :, None]
+    moments = np.zeros((process.index_count, _SEARCH_YEARS + 1, _SEARCH_YEARS + 1))
+    for block in range(blocks):
+        surprises = process.simulate(np.random.default_rng(block), steps, BLOCK_PATHS) - expected
+        target = (surprises[-1] - surprises[_SEARCH_YEARS - 1]) / _FORECAST_YEARS
+        if trend := process.simulate_trend(np.random.default_rng(block), steps, BLOCK_PATHS):
+            target = trend[1][_SEARCH_YEARS - 1] - (expected[_SEARCH_YEARS] - expected[_SEARCH_YEARS - 1])
+        rows = np.concatenate([surprises[:_SEARCH_YEARS], target[None]]).swapaxes(0, 1)
+        moments += rows @ rows.swapaxes(1, 2)
+
+    def squared_error(log_memory: float, moment: Floats) -> float:
+        miss = np.append(regression_weights(np.arange(_SEARCH_YEARS), np.exp(log_memory))[1], -1)
+        return float(miss @ moment @ miss)
+
+    bounds = np.log(_MEMORY_RANGE)
+    return [round(float(np.exp(minimize_scalar(squared_error, None, bounds, (m,)).x)), 2) for m in moments]

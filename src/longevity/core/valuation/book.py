@@ -1,0 +1,162 @@
+"""What valuations, capital and hedges share: a portfolio on one parameter set per sex, and its simulated figures."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field
+
+from longevity.core.arrays import Bools, Floats, Ints, spell_runs
+from longevity.core.errors import InputError
+from longevity.core.parameter_set import ParameterSet
+from longevity.core.projection.outputs.base import table_end_doubts
+from longevity.core.projection.scenarios import BLOCK_PATHS, Projector, Scenarios
+from longevity.core.projection.simulation import MonteCarlo
+from longevity.core.projection.tally import require_finite
+from longevity.core.schema import Notice, Progress, Year, new_seed
+from longevity.core.valuation.discounting import DEFAULT_RATE, Interest
+from longevity.core.valuation.liabilities import Liabilities
+from longevity.core.valuation.portfolio import SEXES, UNSTATED, Portfolio
+
+_LATEST_VALUATION = 100  # years after the data
+_FEWEST_TAIL_PATHS = 20
+
+BySex = Mapping[str | None, ParameterSet]
+"""The key None stands for every life whose sex has no parameter set of its own."""
+
+
+class BookTerms(MonteCarlo):
+    paths: int = Field(default=10_000, ge=2, le=1_000_000)
+    interest: Interest = DEFAULT_RATE
+    """A flat rate, or a curve of spot rates."""
+    valuation_year: Year | None = None
+    """The valuation date is its 1 January. Default: the year after the data."""
+    sex_correlation: float = Field(default=1.0, ge=-1, le=1)
+    """Of the Gaussian copula that pairs the two sexes' paths by their cost. 1 allows no diversification."""
+    confidence: float = Field(default=0.995, ge=0.5, lt=1)
+
+    def for_book(self, parameters: BySex) -> Self:
+        """The closure's defaults stay open, since each sex's model has its own."""
+        earliest = max(each.years[1] for each in parameters.values()) + 1
+        latest = min(each.years[1] for each in parameters.values()) + _LATEST_VALUATION
+        year = self.valuation_year or earliest
+        if not earliest <= year <= latest:
+            raise InputError(
+                f"The valuation year must lie after the data, and within {_LATEST_VALUATION} years of it.",
+                field="valuation_year",
+                remedy=f"Choose {earliest} or later, or calibrate on fewer years.",
+            )
+        return self.model_copy(update={"valuation_year": year, "seed": new_seed() if self.seed is None else self.seed})
+
+
+@dataclass(frozen=True)
+class Draw:
+    """One part of the book on one block of paths."""
+
+    part: Liabilities
+    scenarios: Scenarios
+    generator: np.random.Generator  # for any further randomness
+
+
+class Book:
+    """Raises InputError if a life cannot be valued."""
+
+    def __init__(self, parameters: BySex, portfolio: Portfolio, terms: BookTerms) -> None:
+        self.terms = terms = terms.for_book(parameters)
+        assert terms.valuation_year is not None and terms.seed is not None
+        self.year, self.seed = terms.valuation_year, terms.seed
+        sets = list({id(each): each for each in parameters.values()}.values())
+        owners = np.full(len(portfolio), -1)
+        self._owner_of: dict[str | None, int] = {}
+        for code, sex in ((UNSTATED, None), *enumerate(SEXES)):
+            if (lives := portfolio.sex == code).any():
+                chosen = _parameters_for(sex, parameters, int(lives.argmax()))
+                owners[lives] = self._owner_of[sex] = next(n for n, each in enumerate(sets) if each is chosen)
+        self._parts = {}
+        for owner in np.unique(owners):
+            projector = Projector(sets[owner], terms)
+            _check_ages(portfolio.ages_in(self.year), owners == owner, projector)
+            self._parts[owner] = Liabilities(projector, portfolio.where(owners == owner), terms.interest, self.year)
+        self.parts = list(self._parts.values())
+        self.years = max(part.years for part in self.parts)
+
+    def part_for(self, sex: str | None) -> Liabilities:
+        """The part whose population an instrument refers to."""
+        if len(self.parts) == 1 and (sex is None or self._is_of(sex)):
+            return self.parts[0]
+        if sex not in self._owner_of:
+            raise InputError("It is unclear whose mortality is meant.", field="sex", remedy="Name a sex of the book.")
+        return self._parts[self._owner_of[sex]]
+
+    def sex_of(self, part: Liabilities) -> Literal["female", "male"] | None:
+        """One by which `part_for` finds it."""
+        sexes: tuple[Literal["female", "male"], ...] = ("female", "male") if len(self.parts) > 1 else ()
+        return next((sex for sex in sexes if sex in self._owner_of and self.part_for(sex) is part), None)
+
+    def figures(self, evaluate: Callable[[Draw], Floats], block: int, count: int, years: int = 0) -> Floats:
+        """(figures, paths) summed over the parts. The first figure is the cost by which the sexes are paired."""
+        results = []
+        for number, part in enumerate(self.parts):
+            # The first part has the very paths of a simulation with this seed.
+            seed = self.seed + (number << 63)
+            scenarios = part.projector.block(seed, block, part.first_step + max(self.years, years) + 1)
+            generator = np.random.default_rng([seed, block, 1])
+            results.append(evaluate(Draw(part, scenarios, generator))[:, :count])
+            require_finite(results[-1])
+        if len(results) > 1:
+            correlation = self.terms.sex_correlation
+            own, shared = np.random.default_rng([self.seed, block, 2]).normal(size=(2, len(results), BLOCK_PATHS))
+            scores = np.sqrt(abs(correlation)) * shared[0] * np.sign(correlation) ** np.arange(len(results))[:, None]
+            scores = (scores + np.sqrt(1 - abs(correlation)) * own)[:, :count]
+            ranks = scores.argsort(axis=1).argsort(axis=1)
+            results = [
+                result[:, result[0].argsort(kind="stable")[rank]] for result, rank in zip(results, ranks, strict=True)
+            ]
+        return np.asarray(np.sum(results, axis=0))
+
+    def all_figures(self, evaluate: Callable[[Draw], Floats], progress: Progress, years: int = 0) -> Floats:
+        return np.hstack([self.figures(evaluate, block, count, years) for block, count in self.terms.blocks(progress)])
+
+    def doubts(self) -> list[Notice]:
+        doubts = self.terms.sampling_doubts()
+        if (beyond := (1 - self.terms.confidence) * self.terms.paths) < _FEWEST_TAIL_PATHS:
+            message = f"Only about {beyond:.0f} paths lie beyond the confidence level. Use more paths."
+            doubts.append(Notice(code="few_paths", message=message))
+        for part in self.parts:
+            scenarios = part.projector.block(self.seed, 0, part.first_step + part.years)
+            doubts += part.projector.doubts(part.oldest_age)
+            doubts += table_end_doubts(scenarios, *part.youngest_cells(), "the youngest lives")
+        return list(dict.fromkeys(doubts))
+
+    def _is_of(self, sex: str) -> bool:
+        source = self.parts[0].projector.parameters.source
+        return source is None or source.sex in (sex, "total")
+
+
+def _parameters_for(sex: str | None, parameters: BySex, first_point: int) -> ParameterSet:
+    chosen = parameters.get(sex) or parameters.get(None)
+    if chosen is None:
+        raise InputError(
+            f"Model point {first_point + 1} is {sex or 'of no stated sex'}, and has no parameter set.",
+            field="parameter_sets",
+            remedy="Give one for each sex in the portfolio, and a sex for each model point.",
+        )
+    if sex and chosen.source and chosen.source.sex not in (sex, "total"):
+        raise InputError(
+            f"Model point {first_point + 1} is {sex}, but its parameter set was fitted to {chosen.source.sex} lives.",
+            field="parameter_sets",
+            remedy=f"Give parameter_sets.{sex}.",
+        )
+    return chosen
+
+
+def _check_ages(ages: Ints, own: Bools, projector: Projector) -> None:
+    if (outside := own & ((ages < projector.first_age) | (ages > projector.last_age))).any():
+        raise InputError(
+            f"{outside.sum()} model points, the first being number {outside.argmax() + 1}, are aged "
+            f"{spell_runs(np.unique(ages[outside]))}. "
+            f"The table runs from {projector.first_age} to {projector.last_age}.",
+            field="portfolio",
+            remedy="Correct the ages, or calibrate on younger ones.",
+        )

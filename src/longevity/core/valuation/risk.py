@@ -1,0 +1,41 @@
+"""Risk measures of a simulated loss, with their Monte Carlo errors."""
+
+import numpy as np
+
+from longevity.core.arrays import Floats
+from longevity.core.schema import Schema
+
+
+class Estimate(Schema):
+    value: float
+    standard_error: float
+    """From the finite number of paths."""
+
+
+def mean_of(values: Floats) -> Estimate:
+    return Estimate(value=values.mean(), standard_error=values.std(ddof=1) / np.sqrt(len(values)))
+
+
+def value_at_risk(losses: Floats, confidence: float) -> Estimate:
+    """The error comes from the quantiles one binomial standard deviation either side."""
+    margin = np.sqrt(confidence * (1 - confidence) / len(losses))
+    levels = np.clip([confidence - margin, confidence, confidence + margin], 0, 1)
+    below, value, above = np.quantile(losses, levels)
+    return Estimate(value=value, standard_error=(above - below) * margin / (levels[2] - levels[0]))
+
+
+def tail_value_at_risk(losses: Floats, confidence: float) -> Estimate:
+    """VaR + E[max(loss - VaR, 0)] / (1 - confidence). To first order, an error in the VaR does not move it."""
+    threshold = np.quantile(losses, confidence)
+    return mean_of(threshold + np.maximum(losses - threshold, 0) / (1 - confidence))
+
+
+class Distribution(Schema):
+    mean: Estimate
+    standard_deviation: float
+    quantiles: dict[str, Estimate]
+
+    @classmethod
+    def of(cls, values: Floats, levels: list[float]) -> "Distribution":
+        quantiles = {np.format_float_positional(level): value_at_risk(values, level) for level in levels}
+        return cls(mean=mean_of(values), standard_deviation=values.std(ddof=1), quantiles=quantiles)

@@ -1,0 +1,36 @@
+from longevity.core.schema import Notice
+from longevity.core.valuation.hedging import Hedging, HedgingResult, assess_hedges
+from longevity.workers.kinds.base import Context, JobKind, Outcome
+from longevity.workers.kinds.books import BookProvenance, BookRequest
+
+
+class HedgeRequest(Hedging, BookRequest):
+    pass
+
+
+class HedgeAnswer(HedgingResult):
+    provenance: BookProvenance
+
+
+def resolve(request: HedgeRequest, context: Context) -> tuple[HedgeRequest, list[Notice]]:
+    resolved, book, warnings = request.resolved(context)
+    resolved = resolved.with_instruments(book)
+    resolved.years_needed(book)
+    return resolved, warnings
+
+
+def run(request: HedgeRequest, context: Context) -> Outcome[HedgeAnswer]:
+    _, book, _ = request.resolved(context)
+    result = assess_hedges(book, request, context.progress)
+    return Outcome(HedgeAnswer(**dict(result), provenance=request.provenance(context)), book.doubts())
+
+
+HEDGE = JobKind(
+    "hedge",
+    "hedges",
+    "Value longevity hedges, and find how much risk they remove",
+    HedgeRequest,
+    HedgeAnswer,
+    resolve,
+    run,
+)

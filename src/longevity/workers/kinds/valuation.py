@@ -1,0 +1,35 @@
+from longevity.core.schema import Notice
+from longevity.core.valuation.run_off import RunOff, RunOffResult, value_run_off
+from longevity.workers.kinds.base import Context, JobKind, Outcome
+from longevity.workers.kinds.books import BookProvenance, BookRequest
+
+
+class ValuationRequest(RunOff, BookRequest):
+    pass
+
+
+class ValuationAnswer(RunOffResult):
+    provenance: BookProvenance
+
+
+def resolve(request: ValuationRequest, context: Context) -> tuple[ValuationRequest, list[Notice]]:
+    resolved, book, warnings = request.resolved(context)
+    resolved.check(book)
+    return resolved, warnings
+
+
+def run(request: ValuationRequest, context: Context) -> Outcome[ValuationAnswer]:
+    _, book, _ = request.resolved(context)
+    result = value_run_off(book, request, context.progress)
+    return Outcome(ValuationAnswer(**dict(result), provenance=request.provenance(context)), book.doubts())
+
+
+VALUATION = JobKind(
+    "valuation",
+    "valuations",
+    "Value a portfolio of annuities over its run-off",
+    ValuationRequest,
+    ValuationAnswer,
+    resolve,
+    run,
+)
