@@ -1,0 +1,1 @@
+"""Tables and paths as files for other systems."""
