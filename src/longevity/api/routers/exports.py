@@ -1,0 +1,154 @@
+"""Downloads for pricing platforms."""
+
+import asyncio
+import json
+from collections.abc import Sequence
+from contextlib import nullcontext
+from itertools import chain
+from typing import Annotated, Any, Literal
+from urllib.parse import quote
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Query, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from longevity.api.dependencies import CurrentService
+from longevity.core.errors import InputError, NotFoundError
+from longevity.core.exports.labels import file_stem, table_label
+from longevity.core.exports.rate_table import Content, Quantile, rate_table
+from longevity.core.exports.replay import Replay
+from longevity.core.exports.spreadsheets import table_csv, table_xlsx
+from longevity.core.exports.xtbml import table_xtbml
+from longevity.core.projection.closure import Closure
+from longevity.core.projection.scenarios import Assumptions, Projector
+from longevity.core.projection.tally import EXACT_PATHS
+from longevity.core.schema import Age, Notice, Schema, Seed
+from longevity.store.jobs import OPEN_STATUSES
+from longevity.version import VERSION
+from longevity.workers.kinds.simulation import SIMULATION, SimulationRequest, SimulationResult
+from longevity.workers.service import Service
+
+router = APIRouter(prefix="/v1", tags=["exports"])
+
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "xml": "application/xml",
+    "parquet": "application/vnd.apache.parquet",
+}
+_QUANTILE_TURNS = asyncio.Semaphore(2)  # bounds the memory of all quantile tables together
+_QUICK_JOB_SECONDS = 5
+_MOST_HEADER_CODES, _LONGEST_HEADER_CODE = 30, 60
+
+
+class TableQuery(Schema):
+    format: Literal["csv", "xlsx", "xtbml"] = "csv"
+    content: Content = "death_probability"
+    """`improvement` is 1 - q(x, t) / q(x, t - 1) in the table of death probabilities with the same options."""
+    horizon: int | None = Field(default=None, ge=1, le=200)
+    """Projected years. Default: enough for the youngest age to reach the last."""
+    quantile: float | None = Field(default=None, gt=0, lt=1)
+    """Of q, cell by cell, so a low one is light mortality. Default: the best estimate, on the central path."""
+    paths: int | None = Field(default=None, ge=1, le=EXACT_PATHS)
+    """For a quantile. Default: 10,000."""
+    seed: Seed | None = None
+    """For a quantile. Default: 1."""
+    jump_off: Literal["fitted", "observed"] = "fitted"
+    """This and the closure are as in a simulation."""
+    method: Literal["kannisto", "logit_linear", "constant"] | None = Field(default=None, alias="closure.method")
+    fit_ages: int = Field(default=Closure().fit_ages, ge=2, le=50, alias="closure.fit_ages")
+    last_age: Age | None = Field(default=None, alias="closure.last_age")
+
+    def assumptions(self) -> Assumptions:
+        closure = Closure(method=self.method, fit_ages=self.fit_ages, last_age=self.last_age)
+        return Assumptions(closure=closure, jump_off=self.jump_off)
+
+    def sampling(self) -> Quantile | None:
+        given = self.model_dump(include={"paths", "seed"}, exclude_none=True)
+        if self.quantile is None and given:
+            field = next(iter(given))
+            raise InputError(
+                "The best estimate is not simulated.", field=field, remedy=f"Add quantile, or drop {field}."
+            )
+        return None if self.quantile is None else Quantile(self.quantile, **given)
+
+
+def _files(*extensions: str) -> dict[int | str, dict[str, Any]]:
+    binary = {"schema": {"type": "string", "format": "binary"}}
+    return {200: {"description": "The file.", "content": {_MEDIA_TYPES[each]: binary for each in extensions}}}
+
+
+@router.get("/parameter-sets/{id:path}/table", response_class=Response, responses=_files("csv", "xlsx", "xml"))
+async def export_table(id: str, query: Annotated[TableQuery, Query()], service: CurrentService) -> Response:
+    """A generational table or an improvement scale, by age and calendar year."""
+    async with _QUANTILE_TURNS if query.quantile else nullcontext():
+        return await run_in_threadpool(_table_file, service, id, query)
+
+
+def _table_file(service: Service, reference: str, query: TableQuery) -> Response:
+    id_, parameters = service.library.parameter_set(reference)
+    projector = Projector(parameters, query.assumptions())
+    table = rate_table(projector, query.content, query.horizon, query.sampling())
+    label = table_label(table, projector, id_, None if reference == id_ else reference)
+    if query.format == "xtbml":
+        extension, content = "xml", table_xtbml(table, label)
+    elif query.format == "xlsx":
+        extension, content = "xlsx", table_xlsx(table, label)
+    else:
+        extension, content = "csv", table_csv(table)
+    return Response(content, 200, _headers(label.file_stem, extension, table.warnings), _MEDIA_TYPES[extension])
+
+
+@router.get("/jobs/{id}/paths", response_class=Response, responses=_files("parquet", "csv"))
+def export_paths(id: str, service: CurrentService, format: Literal["parquet", "csv"] = "parquet") -> Response:
+    """Every path of a simulation's outputs, streamed, with a row per path and figure."""
+    from longevity.core.exports.path_files import csv_chunks, parquet_chunks  # pyarrow is slow to import
+
+    job = service.job(id)
+    _require_replayable(job)
+    request, result = SimulationRequest.model_validate(job["request"]), SimulationResult.model_validate(job["result"])
+    replay = Replay(service.library.parameter_set(request.parameter_set)[1], request, result.outputs)
+    if job["finished_at"] - job["started_at"] <= _QUICK_JOB_SECONDS:
+        replay.verify()  # a longer job is checked only as it streams
+    about = {
+        "job": id,
+        "request": job["request"],
+        "provenance": job["result"]["provenance"],
+        "warnings": job["warnings"],
+    }
+    chunks = csv_chunks(replay) if format == "csv" else parquet_chunks(replay, json.dumps(about))
+    first = next(chunks)  # while an error can still be answered as one
+    stem = file_stem(id, f"{request.paths} paths", synthetic=result.provenance.synthetic)
+    headers = _headers(stem, format, [Notice(**warning) for warning in job["warnings"]])
+    headers["Longevity-Rows"] = str(replay.value_count)
+    return StreamingResponse(chain([first], chunks), 200, headers, _MEDIA_TYPES[format])
+
+
+def _require_replayable(job: sa.RowMapping) -> None:
+    if job["kind"] != SIMULATION.name:
+        raise NotFoundError(
+            f"The job is a {job['kind']}, and only a simulation has paths to export.",
+            field="id",
+            remedy="POST /v1/simulations, and use that job's id.",
+        )
+    again = "Post the job's request again, and export the new job."
+    if job["status"] != "succeeded":
+        remedy = f"Wait for it: GET /v1/jobs/{job['id']}?wait=60." if job["status"] in OPEN_STATUSES else again
+        raise InputError(f"The job's status is {job['status']}, not succeeded.", field="id", remedy=remedy)
+    if (version := job["result"]["provenance"]["engine_version"]) != VERSION:
+        raise InputError(
+            f"The job ran on engine version {version}. This is {VERSION}, which may draw other paths from its seed.",
+            field="id",
+            remedy=again,
+        )
+
+
+def _headers(stem: str, extension: str, warnings: Sequence[Notice]) -> dict[str, str]:
+    headers = {"Content-Disposition": f'attachment; filename="{stem}.{extension}"', "X-Content-Type-Options": "nosniff"}
+    # An imported document's codes are a user's text, of any length.
+    codes = dict.fromkeys(quote(warning.code, safe="")[:_LONGEST_HEADER_CODE] for warning in warnings if warning.code)
+    if codes:
+        headers["Longevity-Warnings"] = ", ".join(list(codes)[:_MOST_HEADER_CODES])
+    return headers
