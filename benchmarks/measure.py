@@ -1,10 +1,12 @@
 """What a case returns, and how it is timed."""
 
 import multiprocessing
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeVar
 
 _Answer = TypeVar("_Answer")
@@ -48,3 +50,16 @@ def timed(work: Callable[[], _Answer]) -> tuple[float, _Answer]:
 def in_new_process(work: Callable[[], _Answer]) -> _Answer:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work).result()
+
+
+def peak_memory() -> str:
+    """Resident, of this whole process."""
+    if sys.platform == "linux":  # where getrusage would count the parent's memory too
+        kibibytes = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    elif sys.platform == "darwin":
+        import resource
+
+        kibibytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    else:
+        return "not measured on this system"
+    return f"{kibibytes / 1024:.0f} MiB"

@@ -1,6 +1,6 @@
 """To add a case, write a function with a one-line docstring that returns a `Result`, and list it here."""
 
-from benchmarks.cases import fitting, projection, start_up, trends
+from benchmarks.cases import fitting, projection, start_up, trends, valuation
 from benchmarks.measure import Case
 
 CASES: dict[str, Case] = {
@@ -13,6 +13,8 @@ CASES: dict[str, Case] = {
         fitting.calibration,
         projection.million_paths,
         projection.death_probabilities,
+        valuation.policies,
+        valuation.million_policies,
         start_up.cold_start,
     )
 }

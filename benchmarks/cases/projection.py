@@ -1,12 +1,10 @@
-import sys
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks.cases.fitting import DEFAULT, LEE_CARTER
 from benchmarks.data import england_and_wales
-from benchmarks.measure import Peer, Result, in_new_process, timed
+from benchmarks.measure import Peer, Result, in_new_process, peak_memory, timed
 from benchmarks.peers import pystmomo, pystmomo_lee_carter
 from longevity.core.arrays import Floats, inclusive
 from longevity.core.calibration import calibrate
@@ -32,20 +30,7 @@ def _life_expectancies(paths: int) -> Simulation:
 def _million_paths(parameters: ParameterSet) -> Result:
     simulate(parameters, _life_expectancies(2))  # loads the kernels
     seconds, ((fan,), _) = timed(lambda: simulate(parameters, _life_expectancies(1_000_000)))
-    return Result(seconds, f"mean {fan.mean[-1]:.2f} in {fan.years[-1]}; peak memory {_peak_memory()}")
-
-
-def _peak_memory() -> str:
-    """Resident, of this whole process."""
-    if sys.platform == "linux":  # where getrusage would count the parent's memory too
-        kibibytes = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    elif sys.platform == "darwin":
-        import resource
-
-        kibibytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    else:
-        return "not measured on this system"
-    return f"{kibibytes / 1024:.0f} MiB"
+    return Result(seconds, f"mean {fan.mean[-1]:.2f} in {fan.years[-1]}; peak memory {peak_memory()}")
 
 
 def death_probabilities() -> Result:

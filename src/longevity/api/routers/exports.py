@@ -24,7 +24,7 @@ from longevity.core.exports.xtbml import table_xtbml
 from longevity.core.projection.closure import Closure
 from longevity.core.projection.scenarios import Assumptions, Projector
 from longevity.core.projection.tally import EXACT_PATHS
-from longevity.core.schema import Age, Notice, Schema, Seed
+from longevity.core.schema import LONGEST_TABLE, Notice, Schema, Seed
 from longevity.store.jobs import OPEN_STATUSES
 from longevity.version import VERSION
 from longevity.workers.kinds.simulation import SIMULATION, SimulationRequest, SimulationResult
@@ -59,7 +59,7 @@ class TableQuery(Schema):
     """This and the closure are as in a simulation."""
     method: Literal["kannisto", "logit_linear", "constant"] | None = Field(default=None, alias="closure.method")
     fit_ages: int = Field(default=Closure().fit_ages, ge=2, le=50, alias="closure.fit_ages")
-    last_age: Age | None = Field(default=None, alias="closure.last_age")
+    last_age: int | None = Field(default=None, ge=1, le=LONGEST_TABLE, alias="closure.last_age")
 
     def assumptions(self) -> Assumptions:
         closure = Closure(method=self.method, fit_ages=self.fit_ages, last_age=self.last_age)
