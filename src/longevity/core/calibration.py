@@ -16,7 +16,7 @@ from longevity.core.models.problem import Problem, pose_problem
 from longevity.core.models.registry import AnyModel
 from longevity.core.parameter_set import Dynamics, ParameterSet, PeriodIndex, Source
 from longevity.core.plausibility import doubts_about
-from longevity.core.processes.base import IndexHistory
+from longevity.core.processes.base import IndexHistory, Process
 from longevity.core.processes.registry import AnyProcess
 from longevity.core.processes.trend_change import TrendChange
 from longevity.core.schema import AgeRange, Notice, Progress, Schema, Sex, Year, YearRange, ignore_progress, part_of
@@ -87,6 +87,14 @@ class Calibration(Selection):
         self.process.check(experience.years[problem.fitted_years], len(problem.structure.loadings))
         return problem
 
+    def fit_cost(self, dataset: Dataset) -> float:
+        """Roughly the seconds on one core for one fit, of which a bootstrap has many."""
+        problem = self.pose(dataset)
+        structure = problem.structure
+        on_ridge = structure.cohort is not None and bool(structure.estimated_loadings)
+        per_cell = 3e-4 if on_ridge else 3e-6 if structure.cohort else 1e-6
+        return problem.weights.size * per_cell + len(structure.loadings) * self.process.seconds_per_index
+
 
 def index_history(fit: ModelFit) -> IndexHistory:
     problem = fit.problem
@@ -98,22 +106,28 @@ def index_history(fit: ModelFit) -> IndexHistory:
     )
 
 
-def calibrate(dataset: Dataset, calibration: Calibration, progress: Progress = ignore_progress) -> ParameterSet:
+class Sample(Dynamics):
+    unsound: bool
+
+
+def calibrate(
+    dataset: Dataset,
+    calibration: Calibration,
+    progress: Progress = ignore_progress,
+    samples: list[Sample] | None = None,
+) -> ParameterSet:
+    """`samples` are the bootstrap's, if they were drawn elsewhere by `bootstrap_samples`."""
     calibration, _ = calibration.with_defaults(dataset)
-    first_share = 1 / (1 + (calibration.bootstrap.samples if calibration.bootstrap else 0))
-    problem = calibration.pose(dataset)
-    fit = fit_model(problem)
+    bootstrap = calibration.bootstrap
+    first_share = 1 / (1 + bootstrap.samples) if bootstrap else 1
+    fit, process = _final_fit(dataset, calibration)
     progress(0.4 * first_share)
-    history, asked = index_history(fit), calibration.process
-    if refit := asked.refit(history):
-        years_left = (refit[0], int(problem.axes.years[-1]))
-        calibration = calibration.model_copy(update={"years": years_left, "process": refit[1]})
-        problem = calibration.pose(dataset)
-        fit = fit_model(problem)
-        history = index_history(fit)
-    calibrated = calibration.process.calibrate(history)
+    problem, history = fit.problem, index_history(fit)
+    calibrated = process.calibrate(history)
     progress(0.9 * first_share)
-    samples, sample_warnings = _bootstrap_samples(fit, calibration, part_of(progress, first_share, 1))
+    if bootstrap and samples is None:
+        samples = bootstrap_samples(dataset, calibration, range(bootstrap.samples), part_of(progress, first_share, 1))
+    sample_warnings = _sample_doubts(samples or [], bootstrap.samples) if bootstrap else []
     ages, years = problem.axes.ages, problem.axes.years
     trends = calibrated.process.trends(years[-1] - history.years[-1])
     parameters = ParameterSet(
@@ -128,7 +142,7 @@ def calibrate(dataset: Dataset, calibration: Calibration, progress: Progress = i
         years=(years[0], years[-1]),
         unweighted_years=years[~problem.fitted_years].tolist(),
         model=calibration.model,
-        process_options=asked,
+        process_options=calibration.process,
         fit=fit.summary(),
         surface=fit.surface,
         process=calibrated.process,
@@ -137,33 +151,43 @@ def calibrate(dataset: Dataset, calibration: Calibration, progress: Progress = i
             for i, (name, values) in enumerate(zip(history.names, fit.indexes().T, strict=True))
         ],
         bootstrap=calibration.bootstrap,
-        samples=samples,
+        samples=[Dynamics(surface=sample.surface, process=sample.process) for sample in samples or ()],
     )
     warnings = [*fit.warnings(), *calibrated.warnings, *sample_warnings, *doubts_about(parameters)]
     return parameters.model_copy(update={"warnings": warnings})
 
 
-def _bootstrap_samples(
-    fit: ModelFit, calibration: Calibration, progress: Progress
-) -> tuple[list[Dynamics], list[Notice]]:
-    if (bootstrap := calibration.bootstrap) is None:
-        return [], []
-    samples, unsound = [], 0
-    for done, refit in enumerate(bootstrap.refits(fit)):
-        progress(done / bootstrap.samples)
+def _final_fit(dataset: Dataset, calibration: Calibration) -> tuple[ModelFit, Process]:
+    fit = fit_model(calibration.pose(dataset))
+    if (refit := calibration.process.refit(index_history(fit))) is None:
+        return fit, calibration.process
+    later = {"years": (refit[0], int(fit.problem.axes.years[-1])), "process": refit[1]}
+    return fit_model(calibration.model_copy(update=later).pose(dataset)), refit[1]
+
+
+def bootstrap_samples(dataset: Dataset, calibration: Calibration, numbers: range, progress: Progress) -> list[Sample]:
+    """Those of these numbers that have a usable fit. The bootstrap must have its seed."""
+    assert calibration.bootstrap is not None
+    fit, process = _final_fit(dataset, calibration)
+    samples = []
+    for done, refit in enumerate(calibration.bootstrap.refits(fit, numbers)):
+        progress(done / len(numbers))
         if refit is not None:
             with suppress(NumericalError):
-                calibrated = calibration.process.calibrate(index_history(refit))
-                samples.append(Dynamics(surface=refit.surface, process=calibrated.process))
-                unsound += any(warning.code in _UNSOUND for warning in calibrated.warnings)
-    lost = f"{bootstrap.samples - len(samples)} of {bootstrap.samples} bootstrap samples have no usable fit."
-    if len(samples) < bootstrap.samples / 2:
-        raise NumericalError(
-            lost, field="bootstrap", remedy="Leave out the ages with few deaths, or simplify the model."
-        )
+                calibrated = process.calibrate(index_history(refit))
+                unsound = any(warning.code in _UNSOUND for warning in calibrated.warnings)
+                samples.append(Sample(surface=refit.surface, process=calibrated.process, unsound=unsound))
+    return samples
+
+
+def _sample_doubts(samples: list[Sample], asked: int) -> list[Notice]:
+    lost = f"{asked - len(samples)} of {asked} bootstrap samples have no usable fit."
+    if len(samples) < asked / 2:
+        remedy = "Leave out the ages with few deaths, or simplify the model."
+        raise NumericalError(lost, field="bootstrap", remedy=remedy)
     doubts = {}
-    if len(samples) < bootstrap.samples:
+    if len(samples) < asked:
         doubts["bootstrap_samples_lost"] = f"{lost} They are left out, which understates the uncertainty."
-    if unsound:
+    if unsound := sum(sample.unsound for sample in samples):
         doubts["bootstrap_samples_unsound"] = f"The process is explosive or did not converge in {unsound} samples."
-    return samples, [Notice(code=code, message=message) for code, message in doubts.items()]
+    return [Notice(code=code, message=message) for code, message in doubts.items()]

@@ -11,7 +11,7 @@ LEVELS = [0.005, 0.05, 0.5, 0.95, 0.995]
 def fan_of(values, levels=LEVELS):
     tally = Tally(values[:, :1024], values.shape[1])
     for start in range(0, values.shape[1], 1024):
-        tally.add(values[:, start : start + 1024])
+        tally.add(start // 1024, values[:, start : start + 1024])
     return tally.fan(levels)
 
 

@@ -7,8 +7,7 @@ import numpy as np
 from longevity.core.arrays import Floats
 from longevity.core.errors import NumericalError
 from longevity.core.parameter_set import ParameterSet
-from longevity.core.projection.scenarios import Projector
-from longevity.core.projection.simulation import Simulation
+from longevity.core.projection.simulation import Run, Simulation
 from longevity.core.projection.tally import Fan
 
 _TOLERANCE = 1e-8  # far above another processor's rounding, far below the effect of other random numbers
@@ -18,21 +17,17 @@ class Replay:
     """`simulation` is the resolved request, and `reported` what it gave. Figures run through the outputs in turn."""
 
     def __init__(self, parameters: ParameterSet, simulation: Simulation, reported: Sequence[Fan]) -> None:
-        assert simulation.outputs is not None and simulation.seed is not None
-        self._simulation, self._seed = simulation, simulation.seed
-        self._projector = Projector(parameters, simulation)
+        self._run = Run(parameters, simulation)
         self._means = np.concatenate([fan.mean for fan in reported])  # (figures,)
         self._deviations = np.concatenate([fan.standard_deviation for fan in reported])
-        self.outputs, self.layouts = simulation.outputs, simulation.layouts(self._projector)
+        self.outputs, self.layouts = self._run.outputs, self._run.layouts
         self.value_count = simulation.paths * len(self._means)
 
     def blocks(self) -> Iterator[Floats]:
         """Each is (figures, paths). Raises NumericalError after the last, unless they gave the reported means."""
-        simulation, totals = self._simulation, np.zeros_like(self._means)
-        years = max(layout.years_needed for layout in self.layouts)
-        for block, count in simulation.blocks():
-            scenarios = self._projector.block(self._seed, block, years)
-            values = np.vstack([output.evaluate(scenarios, simulation.horizon)[:, :count] for output in self.outputs])
+        simulation, totals = self._run.simulation, np.zeros_like(self._means)
+        for block, _ in simulation.blocks():
+            values = self._run.values(block)
             totals += values.sum(axis=1)
             yield values
         allowed = _TOLERANCE * (np.abs(self._means) + self._deviations) + 1e-14

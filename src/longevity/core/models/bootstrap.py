@@ -26,11 +26,11 @@ class Bootstrap(Schema):
     def seeded(self) -> Self:
         return self.model_copy(update={"seed": new_seed()}) if self.seed is None else self
 
-    def refits(self, fit: ModelFit) -> Iterator[ModelFit | None]:
+    def refits(self, fit: ModelFit, numbers: range) -> Iterator[ModelFit | None]:
         """One per sample, each from its own stream. None where the sample has no usable fit."""
         likelihood, eta, weighted = fit.likelihood, fit.weighted_eta, fit.problem.weights > 0
         pool = likelihood.residuals(eta)[weighted]
-        for sample in range(self.samples):
+        for sample in numbers:
             generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(sample,)))
             if self.type == "semiparametric":
                 deaths = likelihood.draw_deaths(generator)

@@ -4,7 +4,7 @@ w is the yearly change less the drift (d = 1), or the change of the yearly chang
 """
 
 from itertools import product
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -91,6 +91,7 @@ class Arima(Process):
     """An ARIMA process for each index, with correlated innovations."""
 
     type: Literal["arima"] = "arima"
+    seconds_per_index: ClassVar[float] = 0.1
     order: tuple[_Lags, Literal[1, 2], _Lags] | None = None
     """[p, d, q] for every index: autoregressive terms, differences and moving-average terms. There is a drift if
     d is 1. Default: d is 1, and the criterion selects each index's p and q from 0 to 2."""

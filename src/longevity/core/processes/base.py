@@ -84,6 +84,8 @@ class Calibrated:
 
 class Process(Schema):
     type: str
+    seconds_per_index: ClassVar[float] = 0.05
+    """Roughly what calibration costs on one core."""
 
     @abstractmethod
     def check(self, years: Ints, index_count: int) -> None:

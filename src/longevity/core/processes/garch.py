@@ -5,7 +5,7 @@
 The arch package knows no gaps in a series, so the likelihood is computed here, with that package's first variance.
 """
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -68,6 +68,7 @@ class Garch(DifferenceProcess):
     """An autoregression of the yearly changes, whose variance rises after a shock."""
 
     type: Literal["garch"] = "garch"
+    seconds_per_index: ClassVar[float] = 0.15
     volatility: Literal["arch", "garch"] | None = None
     """ARCH(1) or GARCH(1, 1). Default: for each index, by BIC."""
 

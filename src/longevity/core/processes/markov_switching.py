@@ -1,6 +1,6 @@
 """d(t) = constant(S(t)) + autoregression(S(t)) d(t - 1) + e(t), where the regime S is a hidden Markov chain."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -82,6 +82,7 @@ class MarkovSwitching(DifferenceProcess):
     """An autoregression of the yearly changes that switches at random between regimes, such as calm and volatile."""
 
     type: Literal["markov_switching"] = "markov_switching"
+    seconds_per_index: ClassVar[float] = 0.5
     regimes: int | None = Field(default=None, ge=2, le=MOST_REGIMES)
     """Per index. Default: 2 to 4, by BIC."""
     reduced: bool = False

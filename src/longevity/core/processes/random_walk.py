@@ -1,6 +1,6 @@
 """k(t) = k(t - 1) + drift + e(t), with e multivariate normal."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -63,6 +63,7 @@ class RandomWalk(Process):
     """A multivariate random walk with drift."""
 
     type: Literal["random_walk"] = "random_walk"
+    seconds_per_index: ClassVar[float] = 0.0002
     lookback: int | None = Field(default=None, ge=_FEWEST_YEARS, le=1000)
     """Use only this many calendar years, ending with the last year that has weight. Default: all."""
     drift_uncertainty: bool = False

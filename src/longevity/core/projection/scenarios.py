@@ -84,6 +84,16 @@ class Projector:
         cohorts = self._cohorts(surface, years, 1, None)
         return Scenarios(self, self._age_terms(surface)[None], np.ascontiguousarray(indexes), cohorts)
 
+    @property
+    def cell_cost(self) -> float:
+        """Roughly the seconds for one death rate on one path."""
+        return 3e-9 if self.is_one_line else 8e-9
+
+    def path_cost(self, years: int) -> float:
+        """Roughly the seconds for one path of the indexes."""
+        per_value = 6e-7 if self.parameters.samples else 4e-8
+        return per_value * (self.unseen_years + years) * self.parameters.process.index_count
+
     def doubts(self, oldest_age: int) -> list[Notice]:
         """About a projection whose rates are used up to this age."""
         doubts, top = {}, self.last_fitted_age

@@ -1,21 +1,25 @@
 """parameter set -> paths -> outputs."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import ConfigDict, Field
 
+from longevity.core.arrays import Floats
 from longevity.core.errors import InputError, within_field
 from longevity.core.parameter_set import ParameterSet
 from longevity.core.projection.outputs.base import Layout
 from longevity.core.projection.outputs.life_expectancy import LifeExpectancy
 from longevity.core.projection.outputs.registry import AnyOutput
 from longevity.core.projection.scenarios import BLOCK_PATHS, Assumptions, Projector, default_age
-from longevity.core.projection.tally import Fan, Tally
+from longevity.core.projection.tally import RUN_BLOCKS, Fan, Tally
 from longevity.core.schema import Notice, Progress, Seed, ignore_progress, new_seed
 
 _MAX_FIGURES = 3000  # keeps the tallies under 1 GB
 _FEWEST_TAIL_PATHS = 10
+_MOST_STORED_HISTOGRAMS = 12_000  # some 300 MB in the database while a job runs
 
 
 class Sampling(Assumptions):
@@ -82,34 +86,71 @@ class OutputResult(Fan):
     sample_paths: list[list[float]] = []
 
 
+class Run:
+    """One simulation. Its blocks can be tallied in parts, anywhere, and still give the same numbers."""
+
+    def __init__(self, parameters: ParameterSet, simulation: Simulation) -> None:
+        self.simulation = simulation = simulation.for_parameters(parameters)
+        assert simulation.outputs is not None and simulation.seed is not None
+        self.outputs, self._seed = simulation.outputs, simulation.seed
+        self._projector = Projector(parameters, simulation)
+        self.layouts = simulation.layouts(self._projector)
+        self._years = max(layout.years_needed for layout in self.layouts)
+
+    def cost(self) -> float:
+        """Roughly the seconds on one core."""
+        projector = self._projector
+        cells = sum(output.cells(projector, self.simulation.horizon) for output in self.outputs)
+        return self.simulation.paths * (projector.path_cost(self._years) + cells * projector.cell_cost)
+
+    def parts(self, seconds: float) -> list[range]:
+        """Ranges of blocks that each cost about this much."""
+        blocks = -(-self.simulation.paths // BLOCK_PATHS)
+        figures = sum(len(layout.years) for layout in self.layouts)
+        # Each part stores a histogram for every figure.
+        count = min(-(-self.cost() // seconds), max(_MOST_STORED_HISTOGRAMS // figures, 1))
+        size = RUN_BLOCKS * int(-(-blocks // (RUN_BLOCKS * count)))
+        return [range(start, min(start + size, blocks)) for start in range(0, blocks, size)]
+
+    def values(self, block: int) -> Floats:
+        """(figures, paths), with the outputs in turn."""
+        scenarios = self._projector.block(self._seed, block, self._years)
+        values = [output.evaluate(scenarios, self.simulation.horizon) for output in self.outputs]
+        return (values[0] if len(values) == 1 else np.vstack(values))[:, : self.simulation.paths - block * BLOCK_PATHS]
+
+    def tally(self, blocks: range, progress: Progress = ignore_progress) -> Tally:
+        tally = Tally(self._first_block, self.simulation.paths)
+        for done, block in enumerate(blocks):
+            progress(done / len(blocks))
+            tally.add(block, self.values(block) if block else self._first_block)
+        return tally
+
+    def results(self, tally: Tally) -> tuple[list[OutputResult], list[Notice]]:
+        simulation, projector, results, start = self.simulation, self._projector, [], 0
+        doubts = [*simulation.sampling_doubts(), *projector.doubts(max(layout.oldest_age for layout in self.layouts))]
+        scenarios = projector.block(self._seed, 0, self._years)
+        whole = tally.fan(simulation.quantiles)
+        for output, layout in zip(self.outputs, self.layouts, strict=True):
+            own = slice(start, start := start + len(layout.years))
+            doubts += output.doubts(scenarios, simulation.horizon)
+            results.append(
+                OutputResult(
+                    **output.options(projector),
+                    **dict(whole.part(own)),
+                    years=layout.years.tolist(),
+                    ages=None if layout.ages is None else layout.ages.tolist(),
+                    sample_paths=self._first_block[own, : simulation.sample_paths].T.tolist(),
+                )
+            )
+        return results, doubts
+
+    @cached_property
+    def _first_block(self) -> Floats:
+        return self.values(0)
+
+
 def simulate(
     parameters: ParameterSet, simulation: Simulation, progress: Progress = ignore_progress
 ) -> tuple[list[OutputResult], list[Notice]]:
-    simulation = simulation.for_parameters(parameters)
-    assert simulation.outputs is not None and simulation.seed is not None
-    projector = Projector(parameters, simulation)
-    layouts = simulation.layouts(projector)
-    years = max(layout.years_needed for layout in layouts)
-    tallies: list[Tally] = []
-    samples = []
-    doubts = [*simulation.sampling_doubts(), *projector.doubts(max(layout.oldest_age for layout in layouts))]
-    for block, count in simulation.blocks(progress):
-        scenarios = projector.block(simulation.seed, block, years)
-        for position, output in enumerate(simulation.outputs):
-            values = output.evaluate(scenarios, simulation.horizon)[:, :count]
-            if block == 0:
-                tallies.append(Tally(values, simulation.paths))
-                samples.append(values[:, : simulation.sample_paths].T.tolist())
-                doubts += output.doubts(scenarios, simulation.horizon)
-            tallies[position].add(values)
-    results = [
-        OutputResult(
-            **output.options(projector),
-            **dict(tally.fan(simulation.quantiles)),
-            years=layout.years.tolist(),
-            ages=None if layout.ages is None else layout.ages.tolist(),
-            sample_paths=sample,
-        )
-        for output, layout, tally, sample in zip(simulation.outputs, layouts, tallies, samples, strict=True)
-    ]
-    return results, doubts
+    run = Run(parameters, simulation)
+    return run.results(run.tally(range(-(-simulation.paths // BLOCK_PATHS)), progress))

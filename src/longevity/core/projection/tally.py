@@ -1,6 +1,8 @@
 """Means, quantiles and their Monte Carlo errors, gathered block by block in bounded memory."""
 
+import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,8 @@ from longevity.core.schema import Schema
 EXACT_PATHS = 20_000
 """Up to this many paths, every value is kept. Beyond, quantiles come from a histogram."""
 _BINS = 16_384
+RUN_BLOCKS = 32
+"""Sums are kept for each run of this many blocks, so that they add up alike however the runs are shared out."""
 
 
 class MonteCarloError(Schema):
@@ -28,6 +32,15 @@ class Fan(Schema):
     monte_carlo_error: MonteCarloError | None
     """Null with a single path."""
 
+    def part(self, series: slice) -> "Fan":
+        def cut(node: Any) -> Any:
+            if isinstance(node, dict):
+                return {key: cut(value) for key, value in node.items()}
+            return node and node[series]
+
+        error = self.monte_carlo_error
+        return Fan(**cut(dict(self) | {"monte_carlo_error": error and dict(error)}))
+
 
 class Tally:
     """Of several series at once. The first block, (series, paths), fixes the centre and scale of each."""
@@ -38,38 +51,61 @@ class Tally:
         spread = np.where(upper > lower, (upper - lower) / 2, first_block.std(axis=1))
         self._scale = np.maximum(spread, 1e-12 * np.abs(self._centre) + 1e-300)
         self._count = 0
-        self._totals = np.zeros((len(first_block), 4))  # sum and sum of squares about the centre, least, most
-        self._totals[:, 2:] = np.inf, -np.inf
+        self._runs: dict[int, Floats] = {}  # (series, 4): sum and sum of squares about the centre, least, most
         exact = total_paths <= EXACT_PATHS
         self._kept: list[Floats] | None = [] if exact else None
         self._counts = np.zeros((len(first_block), 0 if exact else _BINS), dtype=np.int32)
 
-    def add(self, values: Floats) -> None:
+    def add(self, block: int, values: Floats) -> None:
         values = np.ascontiguousarray(values)
         require_finite(values)
         self._count += values.shape[1]
-        _record(values, self._centre, self._scale, self._totals, self._counts)
+        if (run := block // RUN_BLOCKS) not in self._runs:
+            self._runs[run] = np.tile([0, 0, np.inf, -np.inf], (len(values), 1))
+        _record(values, self._centre, self._scale, self._runs[run], self._counts)
         if self._kept is not None:
             self._kept.append(values)
 
-    def fan(self, levels: Sequence[float], series: slice = slice(None)) -> Fan:
+    def to_bytes(self) -> bytes:
+        """For `absorb`, by a tally with the same first block. Only for more than `EXACT_PATHS` in all."""
+        buffer = io.BytesIO()
+        np.savez(
+            buffer,
+            count=self._count,
+            runs=list(self._runs),
+            totals=list(self._runs.values()),
+            counts=self._counts.astype(np.min_scalar_type(self._counts.max())),
+        )
+        return buffer.getvalue()
+
+    def absorb(self, content: bytes) -> None:
+        with np.load(io.BytesIO(content), allow_pickle=False) as other:
+            self._count += int(other["count"])
+            self._runs.update(zip(other["runs"].tolist(), other["totals"], strict=True))
+            self._counts += other["counts"].astype(np.int32)
+
+    def _totals(self) -> Floats:
+        """(4, series)"""
+        sums, squares, least, most = np.array([self._runs[run] for run in sorted(self._runs)]).transpose(2, 0, 1)
+        return np.array([sums.sum(axis=0), squares.sum(axis=0), least.min(axis=0), most.max(axis=0)])
+
+    def fan(self, levels: Sequence[float]) -> Fan:
         count, probabilities = self._count, np.array(levels, dtype=np.float64)
-        shift = self._totals[:, 0] / count
-        deviation = np.sqrt(np.maximum(self._totals[:, 1] - count * shift**2, 0) / max(count - 1, 1))
+        sums, squares = self._totals()[:2]
+        shift = sums / count
+        deviation = np.sqrt(np.maximum(squares - count * shift**2, 0) / max(count - 1, 1))
         # The rank of a sample quantile is binomial, so one standard error either side brackets the value's.
         margin = np.sqrt(probabilities * (1 - probabilities) / count)
         around = np.clip([probabilities - margin, probabilities, probabilities + margin], 0, 1)
         below, quantiles, above = self._quantiles(around.ravel()).reshape(3, len(levels), len(shift))
         errors = (above - below) * (margin / (around[2] - around[0]))[:, None]
-        means, deviation = (self._centre + shift)[series], deviation[series]
-        quantiles, errors = quantiles[:, series], errors[:, series]
         names = [np.format_float_positional(level) for level in levels]
         error = MonteCarloError(
             mean=(deviation / np.sqrt(count)).tolist(),
             quantiles=dict(zip(names, errors.tolist(), strict=True)),
         )
         return Fan(
-            mean=means.tolist(),
+            mean=(self._centre + shift).tolist(),
             quantiles=dict(zip(names, quantiles.tolist(), strict=True)),
             standard_deviation=deviation.tolist(),
             monte_carlo_error=error if count > 1 else None,
@@ -84,7 +120,7 @@ class Tally:
             ordered = np.sort(np.hstack(self._kept), axis=1)[:, both].T
         else:
             standard = np.array([_histogram_order_statistics(counts, both) for counts in self._counts]).T
-            ordered = np.clip(self._centre + self._scale * standard, self._totals[:, 2], self._totals[:, 3])
+            ordered = np.clip(self._centre + self._scale * standard, *self._totals()[2:])
         low, high = ordered[: len(levels)], ordered[len(levels) :]
         return np.asarray(low + (high - low) * (ranks - lower)[:, None])
 

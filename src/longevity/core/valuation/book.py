@@ -118,6 +118,18 @@ class Book:
     def all_figures(self, evaluate: Callable[[Draw], Floats], progress: Progress, years: int = 0) -> Floats:
         return np.hstack([self.figures(evaluate, block, count, years) for block, count in self.terms.blocks(progress)])
 
+    def cost(self, passes: float, individual_deaths: bool = False) -> float:
+        """Roughly the seconds on one core, if each path is valued this many times."""
+        per_path = 0.0
+        for part in self.parts:
+            lives = part.portfolio
+            ages = len(np.unique(lives.ages_in(self.year)))
+            groups = min(len(lives), ages * min(len(np.unique(lives.mortality_multiplier)), 100))
+            per_path += part.projector.path_cost(part.first_step + self.years)
+            per_path += passes * part.years * (ages * part.projector.cell_cost + groups * 1e-9)
+            per_path += individual_deaths * part.years * np.minimum(lives.count, 200).sum() * 3e-9
+        return self.terms.paths * per_path
+
     def doubts(self) -> list[Notice]:
         doubts = self.terms.sampling_doubts()
         if (beyond := (1 - self.terms.confidence) * self.terms.paths) < _FEWEST_TAIL_PATHS:

@@ -89,15 +89,15 @@ def value_run_off(book: Book, terms: RunOff, progress: Progress = ignore_progres
     for block, count in book.terms.blocks(progress):
         figures = book.figures(evaluate, block, count)
         tally = tally or Tally(figures[2:], terms.paths)
-        tally.add(figures[2:])
+        tally.add(block, figures[2:])
         totals.append(figures[1].copy())
     assert tally is not None
     central = [part.flows(part.central().survival) for part in book.parts]
     best_estimate, values = sum(flows[1].sum() for flows in central), np.concatenate(totals)
-    reserves = None
+    fan, reserves = tally.fan(terms.quantiles), None
     if terms.reserve_after:
         reserves = Reserves(
-            **dict(tally.fan(terms.quantiles, slice(book.years, None))),
+            **dict(fan.part(slice(book.years, None))),
             years=[book.year + after for after in terms.reserve_after],
             estimators=[observer.estimator for observer in observers.values()],
         )
@@ -107,7 +107,7 @@ def value_run_off(book: Book, terms: RunOff, progress: Progress = ignore_progres
         value_at_risk=value_at_risk(values - best_estimate, terms.confidence),
         tail_value_at_risk=tail_value_at_risk(values - best_estimate, terms.confidence),
         cash_flows=CashFlows(
-            **dict(tally.fan(terms.quantiles, slice(book.years))),
+            **dict(fan.part(slice(book.years))),
             years=list(range(book.year, book.year + book.years)),
             best_estimate=np.sum([padded(flows[0])[:, 0] for flows in central], axis=0).tolist(),
         ),

@@ -33,6 +33,10 @@ class Output(Schema):
     def evaluate(self, scenarios: Scenarios, horizon: int) -> Floats:
         """(figures, paths)"""
 
+    def cells(self, projector: Projector, horizon: int) -> float:
+        """About how many death rates one path takes, for a job's cost."""
+        return 10 * horizon
+
     def options(self, projector: Projector) -> dict[str, Any]:
         """As used, to be shown beside the figures."""
         return self.model_dump()

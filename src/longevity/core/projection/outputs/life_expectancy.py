@@ -36,6 +36,10 @@ class LifeExpectancy(Output):
         steps = steps_along(self.basis, 0, len(ages))
         return np.stack([scenarios.life_expectancy(ages, steps + step) for step in range(horizon)])
 
+    def cells(self, projector: Projector, horizon: int) -> float:
+        shortcut = 0.2 if projector.is_one_line and self.basis == "period" else 1
+        return shortcut * horizon * len(ages_lived(projector, self.age, self.to_age))
+
     def doubts(self, scenarios: Scenarios, horizon: int) -> list[Notice]:
         ages = ages_lived(scenarios.projector, self.age, self.to_age)
         lives = f"those aged {self.age} in {scenarios.projector.first_year + horizon - 1} ({self.basis} basis)"

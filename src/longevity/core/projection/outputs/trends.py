@@ -81,6 +81,9 @@ class LifeExpectancyError(_Observed):
     def evaluate(self, scenarios: Scenarios, horizon: int) -> Floats:
         return np.stack([self.after(scenarios, seen) for seen in range(1, horizon + 1)])
 
+    def cells(self, projector: Projector, horizon: int) -> float:
+        return 10 * horizon * (horizon + len(ages_lived(projector, self.age)))
+
     def after(self, scenarios: Scenarios, seen: int) -> Floats:
         """(paths,), once that many years have been observed."""
         estimated, actual = self.observer(scenarios.projector).view(scenarios, seen), scenarios
