@@ -9,7 +9,7 @@ from fastapi import Depends, FastAPI
 from longevity.api.body_limit import BodyLimit
 from longevity.api.dependencies import refuse_unknown_query
 from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers, label_problem_responses
-from longevity.api.routers import datasets, health, jobs, parameter_sets
+from longevity.api.routers import datasets, health, jobs, parameter_sets, portfolios, quotes
 from longevity.settings import Settings
 from longevity.version import VERSION
 from longevity.workers.service import Service
@@ -42,6 +42,6 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.add_middleware(BodyLimit, max_bytes=settings.max_upload_bytes)
     install_problem_handlers(app)
-    for module in (health, datasets, parameter_sets, jobs):
+    for module in (health, datasets, parameter_sets, portfolios, quotes, jobs):
         app.include_router(module.router)
     return app

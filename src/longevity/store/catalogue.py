@@ -1,4 +1,4 @@
-"""Datasets and parameter sets: contents that never change, and the names they were stored under."""
+"""Datasets, parameter sets and portfolios: contents that never change, and the names they were stored under."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -57,3 +57,4 @@ DATASETS = Catalogue("dataset", "datasets", "ds_", tables.datasets, tables.datas
 PARAMETER_SETS = Catalogue(
     "parameter set", "parameter-sets", "ps_", tables.parameter_sets, tables.parameter_set_contents
 )
+PORTFOLIOS = Catalogue("portfolio", "portfolios", "pf_", tables.portfolios, tables.portfolio_contents)

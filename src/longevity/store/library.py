@@ -1,4 +1,4 @@
-"""Store and load datasets and parameter sets as the numerics know them."""
+"""Store and load datasets, parameter sets and portfolios as the numerics know them."""
 
 import hashlib
 from datetime import datetime
@@ -11,8 +11,12 @@ from pydantic import AfterValidator, Field
 from longevity.core.data.grid import Dataset
 from longevity.core.data.reading import Reading
 from longevity.core.parameter_set import ParameterSet
+from longevity.core.portfolios import packing
+from longevity.core.portfolios.reading import PortfolioReading
+from longevity.core.portfolios.summary import PortfolioSummary, summarise
 from longevity.core.schema import AgeRange, Notice, Schema, Sex, YearRange
-from longevity.store.catalogue import DATASETS, PARAMETER_SETS
+from longevity.core.valuation.portfolio import Portfolio
+from longevity.store.catalogue import DATASETS, PARAMETER_SETS, PORTFOLIOS
 
 
 def _printable(text: str) -> str:
@@ -50,6 +54,14 @@ class ParameterSetEntry(Schema):
     created_at: datetime
 
 
+class PortfolioEntry(PortfolioSummary):
+    id: str
+    """Follows from the content alone."""
+    name: str
+    warnings: list[Notice]
+    created_at: datetime
+
+
 def entry_fields(row: sa.RowMapping) -> dict[str, Any]:
     return {"id": row["id"], "name": row["name"], "created_at": row["created_at"], **row["summary"]}
 
@@ -61,6 +73,7 @@ class Library:
         self.engine = engine
         self._datasets = lru_cache(maxsize=32)(self._load_dataset)
         self._parameter_sets = lru_cache(maxsize=64)(self._load_parameter_set)
+        self._portfolios = lru_cache(maxsize=4)(self._load_portfolio)  # 81 MB for a million points
 
     def dataset(self, reference: str) -> tuple[DatasetEntry, Dataset]:
         entry = self.dataset_entry(reference)
@@ -75,6 +88,18 @@ class Library:
         with self.engine.connect() as connection:
             id_ = PARAMETER_SETS.find(connection, reference)["id"]
         return id_, self._parameter_sets(id_)
+
+    def portfolio(self, reference: str) -> tuple[PortfolioEntry, Portfolio]:
+        entry = self.portfolio_entry(reference)
+        return entry, self._portfolios(entry.id)
+
+    def portfolio_entry(self, reference: str) -> PortfolioEntry:
+        with self.engine.connect() as connection:
+            return PortfolioEntry(**entry_fields(PORTFOLIOS.find(connection, reference)))
+
+    def _load_portfolio(self, id_: str) -> Portfolio:
+        with self.engine.connect() as connection:
+            return packing.unpack(PORTFOLIOS.content(connection, id_))
 
     def _load_dataset(self, id_: str) -> Dataset:
         with self.engine.connect() as connection:
@@ -124,3 +149,17 @@ class StorableParameterSet:
         }
         row = PARAMETER_SETS.add(connection, self.id, self._name, self._content, summary)
         return ParameterSetEntry(**entry_fields(row))
+
+
+class StorablePortfolio:
+    """Packed before the transaction begins, because that takes a second for a large one."""
+
+    def __init__(self, reading: PortfolioReading, name: str) -> None:
+        self._name, self._content = name, packing.pack(reading.portfolio)
+        self._id = PORTFOLIOS.id_for(packing.content_hash(reading.portfolio))
+        warnings = [warning.model_dump() for warning in reading.warnings]
+        self._summary = summarise(reading.portfolio).model_dump() | {"warnings": warnings}
+
+    def add(self, connection: sa.Connection) -> PortfolioEntry:
+        row = PORTFOLIOS.add(connection, self._id, self._name, self._content, self._summary)
+        return PortfolioEntry(**entry_fields(row) | self._summary)  # with this upload's own warnings

@@ -13,40 +13,29 @@ def _sequence() -> sa.Column[int]:
     return sa.Column("sequence", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), primary_key=True)
 
 
-dataset_contents = sa.Table(
-    "dataset_contents",
-    metadata,
-    sa.Column("id", _ID, primary_key=True),
-    sa.Column("content", sa.LargeBinary, nullable=False),
-)
+def _catalogue(noun: str, *, needs_name: bool) -> tuple[sa.Table, sa.Table]:
+    """Entries and their contents. A name's newest entry is its current version."""
+    contents = sa.Table(
+        f"{noun}_contents",
+        metadata,
+        sa.Column("id", _ID, primary_key=True),
+        sa.Column("content", sa.LargeBinary, nullable=False),
+    )
+    entries = sa.Table(
+        f"{noun}s",
+        metadata,
+        _sequence(),
+        sa.Column("id", _ID, sa.ForeignKey(contents.c.id), nullable=False, index=True),
+        sa.Column("name", _NAME, nullable=not needs_name, index=True),
+        sa.Column("summary", sa.JSON, nullable=False),
+        sa.Column("created_at", sa.Double, nullable=False),
+    )
+    return entries, contents
 
-# A name's newest row is its current version.
-datasets = sa.Table(
-    "datasets",
-    metadata,
-    _sequence(),
-    sa.Column("id", _ID, sa.ForeignKey("dataset_contents.id"), nullable=False, index=True),
-    sa.Column("name", _NAME, nullable=False, index=True),
-    sa.Column("summary", sa.JSON, nullable=False),
-    sa.Column("created_at", sa.Double, nullable=False),
-)
 
-parameter_set_contents = sa.Table(
-    "parameter_set_contents",
-    metadata,
-    sa.Column("id", _ID, primary_key=True),
-    sa.Column("content", sa.LargeBinary, nullable=False),
-)
-
-parameter_sets = sa.Table(
-    "parameter_sets",
-    metadata,
-    _sequence(),
-    sa.Column("id", _ID, sa.ForeignKey("parameter_set_contents.id"), nullable=False, index=True),
-    sa.Column("name", _NAME, index=True),
-    sa.Column("summary", sa.JSON, nullable=False),
-    sa.Column("created_at", sa.Double, nullable=False),
-)
+datasets, dataset_contents = _catalogue("dataset", needs_name=True)
+parameter_sets, parameter_set_contents = _catalogue("parameter_set", needs_name=False)
+portfolios, portfolio_contents = _catalogue("portfolio", needs_name=True)
 
 jobs = sa.Table(
     "jobs",

@@ -2,15 +2,12 @@ from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Response, UploadFile
-from fastapi.routing import APIRoute
 from pydantic import Field
-from starlette.datastructures import Headers
-from starlette.routing import Match
-from starlette.types import Scope
 
 from longevity.api.dependencies import CurrentService, Page, Paging
+from longevity.api.uploads import add_json_twin, uploads_of
 from longevity.core.data.array_layout import Arrays
-from longevity.core.data.reading import Reading, Upload, read_arrays, read_dataset
+from longevity.core.data.reading import Reading, read_arrays, read_dataset
 from longevity.core.schema import Schema, Sex
 from longevity.core.tables.numbers import DecimalMark
 from longevity.store.catalogue import DATASETS
@@ -39,33 +36,11 @@ class DatasetArrays(Arrays):
     name: Name
 
 
-class _JsonRoute(APIRoute):
-    """FastAPI gives a route one kind of body, so JSON has a route of its own on the same path."""
-
-    def matches(self, scope: Scope) -> tuple[Match, Scope]:
-        is_json = Headers(scope=scope).get("content-type", "").lower().startswith("application/json")
-        return super().matches(scope) if is_json else (Match.NONE, {})
-
-
 def create_dataset_from_arrays(body: DatasetArrays, service: CurrentService, response: Response) -> DatasetEntry:
     return _store(body.name, read_arrays(body), service, response)
 
 
-router.add_api_route(
-    "",
-    create_dataset_from_arrays,
-    methods=["POST"],
-    status_code=201,
-    include_in_schema=False,
-    route_class_override=_JsonRoute,
-)
-
-
-@router.post(
-    "",
-    status_code=201,
-    openapi_extra={"requestBody": {"content": {"application/json": {"schema": DatasetArrays.model_json_schema()}}}},
-)
+@router.post("", status_code=201, openapi_extra=add_json_twin(router, create_dataset_from_arrays, DatasetArrays))
 def create_dataset(
     form: Annotated[DatasetForm, Form(media_type="multipart/form-data")],
     service: CurrentService,
@@ -73,7 +48,7 @@ def create_dataset(
 ) -> DatasetEntry:
     """Store deaths and exposures as the newest version of a name. The same numbers always get the same id."""
     reading = read_dataset(
-        [Upload(file.filename or "", file.file.read()) for file in form.files],
+        uploads_of(form.files),
         form.sex,
         deaths=_filled(form.deaths),
         exposures=_filled(form.exposures),

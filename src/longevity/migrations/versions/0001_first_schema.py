@@ -1,4 +1,4 @@
-"""Datasets, parameter sets, jobs and workers."""
+"""Datasets, parameter sets, portfolios, jobs and workers."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -10,7 +10,8 @@ _SEQUENCE = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
 
 def upgrade() -> None:
-    for entries, contents in (("datasets", "dataset_contents"), ("parameter_sets", "parameter_set_contents")):
+    for noun in ("dataset", "parameter_set", "portfolio"):
+        entries, contents = f"{noun}s", f"{noun}_contents"
         op.create_table(
             contents,
             sa.Column("id", sa.String(40), primary_key=True),

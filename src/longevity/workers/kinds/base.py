@@ -11,8 +11,9 @@ from longevity.core.data.grid import Dataset
 from longevity.core.errors import InputError, NotFoundError
 from longevity.core.parameter_set import ParameterSet, Source
 from longevity.core.schema import Notice, Progress, Schema, ignore_progress
+from longevity.core.valuation.portfolio import Portfolio
 from longevity.settings import Settings
-from longevity.store.library import DatasetEntry, Library
+from longevity.store.library import DatasetEntry, Library, PortfolioEntry
 from longevity.version import VERSION
 
 Request = TypeVar("Request", bound=Schema)
@@ -49,6 +50,9 @@ class Context:
 
     def parameter_set(self, reference: str, field: str = "parameter_set") -> tuple[str, ParameterSet]:
         return _referred(self.library.parameter_set, reference, field)
+
+    def portfolio(self, reference: str, field: str = "portfolio") -> tuple[PortfolioEntry, Portfolio]:
+        return _referred(self.library.portfolio, reference, field)
 
 
 def _referred(load: Callable[[str], _Found], reference: str, field: str) -> _Found:

@@ -1,0 +1,1 @@
+"""Read annuity portfolios from the files that insurers and pension funds keep."""
