@@ -26,7 +26,7 @@ def test_an_uploaded_book_of_both_sexes_equals_its_quotes(api):
         api.post("/v1/quotes", json={"parameter_set": sets[life["sex"]], "lives": [life], **terms}) for life in LIVES
     ]
     assert uploaded == inline and len(inline["provenance"]["data_hashes"]) == 2
-    assert inline["best_estimate"] == pytest.approx(sum(quote.json()["quotes"][0]["present_value"] for quote in quotes))
+    assert inline["best_estimate"] == pytest.approx(sum(quote.json()["lives"][0]["present_value"] for quote in quotes))
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ class Projector:
         if top < min(oldest_age, _CLOSURE_NEEDS_AGE):
             doubts["long_extrapolation"] = (
                 f"The model was fitted only up to age {top}, so mortality from there to {oldest_age} is "
-                "extrapolated. Fit older ages, or set to_age."
+                "extrapolated. Fit older ages, or limit the term."
             )
         shifts = self.parameters.surface.observed_shift or ()
         if self.from_observed and (unseen := [age for age, s in enumerate(shifts, self.first_age) if s is None]):
