@@ -12,5 +12,6 @@ ENV NUMBA_CACHE_DIR=/home/longevity/.kernels PYTHONUNBUFFERED=1
 # Compile the kernels now, so that a container is ready in seconds.
 RUN longevity demo --paths 1000 && mkdir longevity-data
 
+ENV LONGEVITY_REQUIRE_KEYS=true
 EXPOSE 8000
 CMD ["longevity", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -6,6 +6,7 @@ x-longevity: &longevity
   environment:
     LONGEVITY_DATABASE_URL: postgresql://longevity:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}@postgres:5432/longevity
     LONGEVITY_BROKER_URL: redis://redis:6379/0
+    LONGEVITY_REQUIRE_KEYS: "true"
     LONGEVITY_HMD_USERNAME: ${LONGEVITY_HMD_USERNAME:-}
     LONGEVITY_HMD_PASSWORD: ${LONGEVITY_HMD_PASSWORD:-}
   depends_on:

@@ -41,6 +41,8 @@ def test_the_compose_services_run_the_main_job(postgres, tmp_path):
         assert start("migrate").popen.wait() == 0
         _, worker, scheduler = map(start, ("api", "worker", "scheduler"))
         wait_until_healthy("api")
+        assert api.get("/v1/jobs").status_code == 401
+        api.use_key(services["api"]["environment"], "insurer")
         api.upload("d")
         calibration = api.run("calibrations", dataset="d", sex="male")
         assert api.run("simulations", parameter_set=calibration["result"]["parameter_set"])["result"]["outputs"]

@@ -20,6 +20,10 @@ class Settings(BaseSettings):
     lease_seconds: float = Field(default=30, ge=1)
     max_attempts: int = Field(default=3, ge=1)
     max_upload_bytes: int = Field(default=100 * 2**20, ge=1)
+    max_job_cost: float = Field(default=3600, gt=0)
+    max_queued_jobs: int = Field(default=1000, ge=1)
+    job_deadline_seconds: float = Field(default=7200, gt=0)
+    require_keys: bool = False
     hmd_username: SecretStr | None = None
     hmd_password: SecretStr | None = None
     hmd_url: HttpUrl = HttpUrl("https://www.mortality.org")

@@ -15,6 +15,12 @@ class Caller(httpx.Client):
     def wait_until_ready(self):
         eventually(lambda: self.get("/health/ready").is_success, ignoring=[httpx.TransportError])
 
+    def use_key(self, environment, tenant, scope="write"):
+        command = ["longevity", "keys", "create", "--tenant", tenant, "--scope", scope]
+        made = subprocess.run(command, env=clean_environment(**environment), check=True, capture_output=True, text=True)
+        self.headers["Authorization"] = f"Bearer {made.stdout.strip()}"
+        return self
+
     def post_files(self, name, files, **form):
         return self.post("/v1/datasets", data={"name": name, **form}, files=[("files", file) for file in files])
 
@@ -53,6 +59,7 @@ class Deployment:
         self.environment = {
             f"LONGEVITY_{name.upper()}": str(value) for name, value in {"workers": 1, **settings}.items()
         }
+        self.environment["LONGEVITY_DATA_DIR"] = str(folder)
         self.postgres, self.redis, self.worker, port = postgres, None, None, free_port()
         if postgres:
             self.redis = Redis()

@@ -6,9 +6,11 @@ from typing import Any
 
 from fastapi import Depends, FastAPI
 
-from longevity.api.body_limit import BodyLimit
+from longevity.api.access import Access
+from longevity.api.bodies import Bodies
 from longevity.api.dependencies import refuse_unknown_query
-from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers, label_problem_responses
+from longevity.api.description import complete
+from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers
 from longevity.api.routers import datasets, exports, health, jobs, parameter_sets, portfolios, quotes
 from longevity.settings import Settings
 from longevity.version import VERSION
@@ -18,7 +20,7 @@ from longevity.workers.service import Service
 class _Application(FastAPI):
     def openapi(self) -> dict[str, Any]:
         if self.openapi_schema is None:
-            label_problem_responses(super().openapi())
+            complete(super().openapi())
         return super().openapi()
 
 
@@ -40,7 +42,8 @@ def create_app(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
         redoc_url=None,
     )
-    app.add_middleware(BodyLimit, max_bytes=settings.max_upload_bytes)
+    app.add_middleware(Bodies, max_bytes=settings.max_upload_bytes)
+    app.add_middleware(Access)  # the last added runs first
     install_problem_handlers(app)
     for module in (health, datasets, exports, parameter_sets, portfolios, quotes, jobs):
         app.include_router(module.router)

@@ -1,5 +1,6 @@
-"""What endpoints share: the service, and paging."""
+"""What endpoints share: the service, the caller's account, and paging."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Generic, TypeVar
@@ -10,7 +11,11 @@ from fastapi import Depends, Query, Request
 from longevity.core.errors import InputError
 from longevity.core.schema import Schema
 from longevity.store.database import RowPage
+from longevity.store.idempotency import Attempt
+from longevity.workers.account import Account
 from longevity.workers.service import Service
+
+IDEMPOTENCY_KEY_PATTERN = "^[!-~][ -~]{0,254}$"
 
 Item = TypeVar("Item")
 
@@ -21,6 +26,16 @@ async def _service(request: Request) -> Service:
 
 
 CurrentService = Annotated[Service, Depends(_service)]
+
+
+async def _account(request: Request, service: CurrentService) -> Account:
+    key = request.headers.get("idempotency-key") if request.method == "POST" else None
+    if key is not None and not re.fullmatch(IDEMPOTENCY_KEY_PATTERN, key):
+        raise InputError("The key is malformed.", field="Idempotency-Key", remedy="Use 1 to 255 ASCII characters.")
+    return Account(service, request.state.tenant, Attempt(key, request.state.fingerprint) if key else None)
+
+
+CurrentAccount = Annotated[Account, Depends(_account)]
 
 
 async def refuse_unknown_query(request: Request) -> None:

@@ -12,7 +12,7 @@ from fastapi.concurrency import run_in_threadpool
 from longevity.core.errors import Failure
 from longevity.core.schema import Notice, Schema
 from longevity.store.jobs import OPEN_STATUSES, Json, Status
-from longevity.workers.service import Service
+from longevity.workers.account import Account
 
 Asked = TypeVar("Asked")
 Answer = TypeVar("Answer")
@@ -63,10 +63,10 @@ def job_view(row: sa.RowMapping) -> Job[Json, Json]:
     return Job[Json, Json](**_fields(row))
 
 
-async def wait_for_end(service: Service, job: sa.RowMapping, seconds: float) -> sa.RowMapping:
+async def wait_for_end(account: Account, job: sa.RowMapping, seconds: float) -> sa.RowMapping:
     """Looks often at first and then less, so the delay stays a small share of the job's own time."""
     started = time.monotonic()
     while job["status"] in OPEN_STATUSES and (waited := time.monotonic() - started) < seconds:
         await asyncio.sleep(min(0.005 + waited / 20, 0.2, seconds - waited))
-        job = await run_in_threadpool(service.job, job["id"])
+        job = await run_in_threadpool(account.job, job["id"])
     return job

@@ -9,12 +9,30 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from longevity.core.errors import LongevityError, NotFoundError, TooLargeError, UnavailableError
+from longevity.core.errors import (
+    ConflictError,
+    ForbiddenError,
+    LongevityError,
+    NotFoundError,
+    TooLargeError,
+    TooManyError,
+    UnauthorizedError,
+    UnavailableError,
+)
 from longevity.core.schema import Schema
 from longevity.store.database import DATABASE_DOWN
 
 MEDIA_TYPE = "application/problem+json"
-_STATUSES = {NotFoundError: 404, TooLargeError: 413, UnavailableError: 503}
+_STATUSES = {
+    UnauthorizedError: 401,
+    ForbiddenError: 403,
+    NotFoundError: 404,
+    ConflictError: 409,
+    TooLargeError: 413,
+    TooManyError: 429,
+    UnavailableError: 503,
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "5"}, 503: {"Retry-After": "5"}}
 _MOST_FAULTS = 20
 
 
@@ -48,10 +66,14 @@ def problem_response(status: int, headers: Mapping[str, str] | None = None, **fi
     return JSONResponse(problem.model_dump(), status, headers, MEDIA_TYPE)
 
 
-def error_response(error: LongevityError) -> JSONResponse:
+def problem_for(error: Exception) -> JSONResponse:
+    """For our own errors, and those of a database that is down."""
+    if not isinstance(error, LongevityError):
+        error = UnavailableError("The database is not answering.", remedy="Try again shortly.")
     status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 422)
+    field = error.field and _text(error.field)
     return problem_response(
-        status, detail=_text(str(error)), code=error.code, field=error.field and _text(error.field), remedy=error.remedy
+        status, _HEADERS.get(status), detail=_text(str(error)), code=error.code, field=field, remedy=error.remedy
     )
 
 
@@ -89,8 +111,8 @@ def _fault(error: dict[str, Any], body: Any) -> Fault:
 
 
 def _handle(request: Request, error: Exception) -> JSONResponse:
-    if isinstance(error, LongevityError):
-        return error_response(error)
+    if isinstance(error, (LongevityError, *DATABASE_DOWN)):
+        return problem_for(error)
     if isinstance(error, RequestValidationError):
         faults = [_fault(fault, error.body) for fault in error.errors()[:_MOST_FAULTS]]
         return problem_response(
@@ -102,12 +124,8 @@ def _handle(request: Request, error: Exception) -> JSONResponse:
             errors=faults,
         )
     if isinstance(error, HTTPException):
-        if isinstance(error.__cause__, LongevityError):
-            return error_response(error.__cause__)
         code = HTTPStatus(error.status_code).name.lower()
         return problem_response(error.status_code, error.headers, detail=_text(str(error.detail)), code=code)
-    if isinstance(error, DATABASE_DOWN):
-        return error_response(UnavailableError("The database is not answering.", remedy="Try again shortly."))
     return problem_response(
         500, detail="A fault in longevity. The server's log has the details.", code="internal_error"
     )
@@ -116,13 +134,3 @@ def _handle(request: Request, error: Exception) -> JSONResponse:
 def install_problem_handlers(app: FastAPI) -> None:
     for kind in (LongevityError, RequestValidationError, HTTPException, *DATABASE_DOWN, Exception):
         app.add_exception_handler(kind, _handle)
-
-
-def label_problem_responses(document: dict[str, Any]) -> None:
-    """FastAPI files every response model under application/json."""
-    for operations in document["paths"].values():
-        for operation in operations.values():
-            for status in PROBLEM_RESPONSES:
-                content = operation["responses"][status]["content"]
-                if MEDIA_TYPE not in content:
-                    content[MEDIA_TYPE] = content.pop(next(iter(content)))

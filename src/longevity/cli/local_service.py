@@ -51,7 +51,7 @@ def local_service(data_dir: Path | None) -> Iterator[Connection]:
         socket.create_server(("127.0.0.1", 0)) as listener,
     ):
         settings = load_settings(data_dir=data_dir or Path(scratch), workers=1)
-        settings = settings.model_copy(update={"database_url": None, "broker_url": None})
+        settings = settings.model_copy(update={"database_url": None, "broker_url": None, "require_keys": False})
         prepare_database(settings).dispose()
         server = uvicorn.Server(uvicorn.Config(create_app(settings), log_level="warning"))
         thread = threading.Thread(target=server.run, args=([listener],))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from longevity.cli import forecast, operations
+from longevity.cli import forecast, keys, operations
 from longevity.version import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -31,3 +31,4 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
         app.command(rich_help_panel=_panel)(_command)
+app.add_typer(keys.app, name="keys", rich_help_panel="Operate")

@@ -25,12 +25,19 @@ def serve(
     """Run the HTTP service. With no settings it uses SQLite and its own workers."""
     import uvicorn
 
+    from longevity.api.access import is_loopback
     from longevity.api.app import create_app
-    from longevity.workers.service import prepare_database
+    from longevity.workers.service import needs_keys, prepare_database
 
     with plain_errors():
         settings = load_settings(data_dir=data_dir, workers=workers)
-        prepare_database(settings).dispose()  # fail here, in plain words, and not inside uvicorn
+        engine = prepare_database(settings)  # fail here, in plain words, and not inside uvicorn
+        if not is_loopback(host) and not needs_keys(engine, settings):
+            raise InputError(
+                f"Without API keys, anyone who can reach {host} could use the service.",
+                remedy="Run `longevity keys create --tenant NAME` first, or set LONGEVITY_REQUIRE_KEYS=true.",
+            )
+        engine.dispose()
     uvicorn.run(create_app(settings), host=host, port=port, timeout_graceful_shutdown=5)
 
 

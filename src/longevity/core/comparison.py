@@ -1,6 +1,7 @@
 """Several models and processes on the same data, side by side."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -19,6 +20,8 @@ from longevity.core.processes.registry import AnyProcess
 from longevity.core.processes.trend_change import TrendChange
 from longevity.core.projection.simulation import OutputResult, Simulation, simulate
 from longevity.core.schema import Notice, Progress, Schema, ignore_progress, new_seed, part_of
+
+_COST_PER_FIGURE = 5e-7
 
 
 class Candidate(Schema):
@@ -65,6 +68,14 @@ class Comparison(Selection, Simulation):
         else:
             raise errors[0]
         return chosen.model_copy(update={"seed": new_seed() if self.seed is None else self.seed}), warnings
+
+    def cost(self, dataset: Dataset) -> float:
+        """Roughly the seconds on one core."""
+        cost = len(self.candidates) * self.paths * self.horizon * len(self.outputs or [None]) * _COST_PER_FIGURE
+        for candidate in self.candidates:
+            with suppress(InputError):
+                cost += candidate.on(self).fit_cost(dataset)
+        return cost
 
 
 class ComparedOutput(OutputResult):

@@ -28,6 +28,24 @@ class NotFoundError(LongevityError):
     code = "not_found"
 
 
+class UnauthorizedError(LongevityError):
+    code = "unauthorized"
+
+
+class ForbiddenError(LongevityError):
+    code = "forbidden"
+
+
+class ConflictError(LongevityError):
+    """The request is sound, but not in the present state."""
+
+    code = "conflict"
+
+
+class TooManyError(LongevityError):
+    code = "too_many_jobs"
+
+
 class TooLargeError(LongevityError):
     code = "too_large"
 

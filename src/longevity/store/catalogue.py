@@ -1,13 +1,15 @@
 """Datasets, parameter sets and portfolios: contents that never change, and the names they were stored under."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
-from longevity.core.errors import NotFoundError
-from longevity.store import tables
+from longevity.core.errors import ConflictError, InputError, NotFoundError
+from longevity.store import tables, uses
 from longevity.store.database import RowPage, newest_first, now, upsert
+from longevity.store.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -21,36 +23,65 @@ class Catalogue:
     def id_for(self, content_hash: str) -> str:
         return self.id_prefix + content_hash[:32]
 
-    def add(
-        self, connection: sa.Connection, id_: str, name: str | None, content: bytes, summary: dict[str, Any]
-    ) -> sa.RowMapping:
-        """Make this content the name's current version. If it already is, nothing is added."""
-        connection.execute(upsert(connection, self.contents).values(id=id_, content=content).on_conflict_do_nothing())
-        current = self._newest(connection, self.entries.c.name == name if name else self.entries.c.id == id_)
+    def add(self, scope: Scope, id_: str, name: str | None, content: bytes, summary: dict[str, Any]) -> sa.RowMapping:
+        """Store the content, and make it the name's current version. Needs the write lock."""
+        insert = upsert(scope.connection, self.contents).values(id=id_, content=content)
+        scope.connection.execute(insert.on_conflict_do_nothing())
+        if scope.owner:
+            uses.record(scope, scope.owner, [id_])
+        return self.enter(scope, id_, name, summary)
+
+    def enter(self, scope: Scope, id_: str, name: str | None, summary: dict[str, Any]) -> sa.RowMapping:
+        """Make stored content the name's current version. If it already is, nothing is added."""
+        current = self.newest(scope, name=name) if name else self.newest(scope, id=id_)
         if current is not None and current["id"] == id_:
             return current
-        insert = sa.insert(self.entries).values(id=id_, name=name, summary=summary, created_at=now(connection))
-        return connection.execute(insert.returning(self.entries)).mappings().one()
+        insert = scope.insert(self.entries).values(id=id_, name=name, summary=summary, created_at=now(scope.connection))
+        return scope.connection.execute(insert.returning(self.entries)).mappings().one()
 
-    def find(self, connection: sa.Connection, reference: str) -> sa.RowMapping:
+    def find(self, scope: Scope, reference: str) -> sa.RowMapping:
         """By id, or else the current version of a name."""
-        for column in (self.entries.c.id, self.entries.c.name) if reference.isprintable() else ():
-            if (entry := self._newest(connection, column == reference)) is not None:
-                return entry
+        if entry := reference.isprintable() and (
+            self.newest(scope, id=reference) or self.newest(scope, name=reference)
+        ):
+            return entry
         raise NotFoundError(
             f"No {self.noun} has the id or name {reference!r}.", remedy=f"GET /v1/{self.route} lists them."
         )
 
     def content(self, connection: sa.Connection, id_: str) -> bytes:
-        return bytes(connection.execute(sa.select(self.contents.c.content).filter_by(id=id_)).scalar_one())
+        """Tenants with the same content share one copy, so `find` it first."""
+        if (content := connection.scalar(sa.select(self.contents.c.content).filter_by(id=id_))) is None:
+            raise NotFoundError(f"The {self.noun} has just been deleted.")
+        return bytes(content)
 
-    def page(self, connection: sa.Connection, name: str | None, cursor: int | None, limit: int) -> RowPage:
-        query = sa.select(self.entries)
-        return newest_first(connection, self.entries, query.filter_by(name=name) if name else query, cursor, limit)
+    def page(self, scope: Scope, name: str | None, cursor: int | None, limit: int) -> RowPage:
+        query = scope.select(self.entries)
+        return newest_first(
+            scope.connection, self.entries, query.filter_by(name=name) if name else query, cursor, limit
+        )
 
-    def _newest(self, connection: sa.Connection, condition: sa.ColumnElement[bool]) -> sa.RowMapping | None:
-        query = sa.select(self.entries).where(condition).order_by(self.entries.c.sequence.desc()).limit(1)
-        return connection.execute(query).mappings().first()
+    def newest(self, scope: Scope, **equal: str) -> sa.RowMapping | None:
+        query = scope.select(self.entries).filter_by(**equal)
+        return scope.first(query.order_by(self.entries.c.sequence.desc()).limit(1))
+
+    def delete(self, scope: Scope, id_: str) -> None:
+        """Needs the write lock."""
+        connection, entries = scope.connection, self.entries
+        if (found := self.find(scope, id_)["id"]) != id_:
+            raise InputError("Deleting takes an id, not a name.", field="id", remedy=f"The name stands for {found}.")
+        for name in connection.scalars(scope.select(entries, entries.c.name).filter_by(id=id_).distinct()).all():
+            query = scope.select(entries, entries.c.id).filter_by(name=name).order_by(entries.c.sequence)
+            versions = connection.scalars(query).all() if name else []
+            if len(set(versions)) > 1 and versions[-1] == id_:
+                raise ConflictError(
+                    f"The name {name!r} would silently fall back to an older version.",
+                    remedy="Store another version under that name, or delete its older ones first.",
+                )
+        uses.release(scope, id_)
+        connection.execute(scope.delete(entries).filter_by(id=id_))
+        if connection.execute(sa.select(entries.c.id).filter_by(id=id_).limit(1)).first() is None:
+            connection.execute(sa.delete(self.contents).filter_by(id=id_))
 
 
 DATASETS = Catalogue("dataset", "datasets", "ds_", tables.datasets, tables.dataset_contents)
@@ -58,3 +89,11 @@ PARAMETER_SETS = Catalogue(
     "parameter set", "parameter-sets", "ps_", tables.parameter_sets, tables.parameter_set_contents
 )
 PORTFOLIOS = Catalogue("portfolio", "portfolios", "pf_", tables.portfolios, tables.portfolio_contents)
+
+
+def require_all(scope: Scope, ids: Iterable[str]) -> None:
+    """Under the write lock: none of these has been deleted since it was read."""
+    for id_ in ids:
+        for catalogue in (DATASETS, PARAMETER_SETS, PORTFOLIOS):
+            if id_.startswith(catalogue.id_prefix) and catalogue.newest(scope, id=id_) is None:
+                raise ConflictError(f"{id_} has just been deleted.", remedy="Store it again.")

@@ -2,7 +2,8 @@
 
 import json
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from longevity.core.errors import InputError
 DATABASE_DOWN = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
 """Errors that say nothing about the work in hand, and may pass."""
 
+_WRITE_LOCK = 0x6C6F6E67  # any number that nothing else locks
 _strict_json = partial(json.dumps, allow_nan=False, separators=(",", ":"))
 
 
@@ -54,6 +56,19 @@ def _parse(text: str) -> sa.URL:
 def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.execute("PRAGMA journal_mode = WAL")  # readers and the writer do not block each other
     connection.execute("PRAGMA foreign_keys = ON")
+
+
+@contextmanager
+def writing(engine: sa.Engine) -> Iterator[sa.Connection]:
+    """A transaction under the one write lock, so that what it checks still holds when it commits. Keep it short."""
+    with engine.begin() as connection:
+        if engine.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            # A frozen process must not hold the lock for ever.
+            patience = sa.func.set_config("idle_in_transaction_session_timeout", "20s", True)
+            connection.execute(sa.select(patience, sa.func.pg_advisory_xact_lock(_WRITE_LOCK)))
+        yield connection
 
 
 def now(connection: sa.Connection) -> sa.ColumnElement[float]:

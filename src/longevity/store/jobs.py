@@ -1,111 +1,93 @@
-"""The life of a job. Every change of state is one conditional UPDATE, so no two processes can both win."""
+"""A tenant's jobs. `leases` holds what workers do to them."""
 
 import uuid
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from longevity.core.errors import NotFoundError
+from longevity.core.errors import ConflictError, NotFoundError
+from longevity.store import uses
 from longevity.store.database import RowPage, newest_first, now
+from longevity.store.scope import Scope
 from longevity.store.tables import jobs
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 OPEN_STATUSES = ("queued", "running")
 Json = dict[str, Any]
 
+IS_WHOLE = jobs.c.parent.is_(None)
+"""The parts of a split job are rows too, which callers never see."""
+
 
 @dataclass(frozen=True)
-class Claim:
-    """One attempt's right to work on a job."""
-
-    id: str
-    attempt: int
+class NewJob:
     kind: str
     request: Json
-    warnings: list[Json]
+    warnings: Sequence[Json] = ()
+    used: Sequence[str] = ()  # the ids that it refers to
+    is_long: bool = False
+    parts: Sequence[range] = ()  # none, unless it is split
 
 
-def create(connection: sa.Connection, kind: str, request: Json, warnings: list[Json], patience: float) -> sa.RowMapping:
-    """`patience` is how many seconds may pass before the sweeper publishes the job again."""
-    insert = sa.insert(jobs).values(
-        id=f"job_{uuid.uuid4().hex}",
-        kind=kind,
+def create(scope: Scope, new: NewJob, patience: float) -> sa.RowMapping:
+    """`patience` is how many seconds may pass before the sweeper wakes a worker for it."""
+    connection, id_ = scope.connection, f"job_{uuid.uuid4().hex}"
+    insert = scope.insert(jobs).values(
+        kind=new.kind,
         status="queued",
         progress=0.0,
-        request=request,
-        warnings=warnings,
+        is_long=new.is_long,
         attempt=0,
         lost_attempts=0,
         due_at=now(connection) + patience,
         created_at=now(connection),
     )
-    return connection.execute(insert.returning(jobs)).mappings().one()
+    whole = insert.values(id=id_, request=new.request, warnings=list(new.warnings), parts_left=len(new.parts))
+    job = connection.execute(whole.returning(jobs)).mappings().one()
+    if new.parts:
+        parts = [{"id": f"job_{uuid.uuid4().hex}", "request": {"range": [part.start, part.stop]}} for part in new.parts]
+        connection.execute(insert.values(parent=id_, warnings=[], parts_left=0), parts)
+    uses.record(scope, id_, new.used)
+    return job
 
 
-def get(connection: sa.Connection, id_: str) -> sa.RowMapping:
-    row = connection.execute(sa.select(jobs).filter_by(id=id_)).mappings().first() if id_.isprintable() else None
+def get(scope: Scope, id_: str) -> sa.RowMapping:
+    row = scope.first(scope.select(jobs).where(IS_WHOLE).filter_by(id=id_)) if id_.isprintable() else None
     if row is None:
         raise NotFoundError(f"No job has the id {id_!r}.", remedy="GET /v1/jobs lists them.")
     return row
 
 
-def page(connection: sa.Connection, kind: str | None, status: Status | None, cursor: int | None, limit: int) -> RowPage:
+def page(scope: Scope, kind: str | None, status: Status | None, cursor: int | None, limit: int) -> RowPage:
     """Without the results, which can be large."""
     filters = {name: value for name, value in (("kind", kind), ("status", status)) if value}
-    query = sa.select(*(column for column in jobs.c if column.name != "result")).filter_by(**filters)
-    return newest_first(connection, jobs, query, cursor, limit)
+    query = scope.select(jobs, *(column for column in jobs.c if column.name != "result")).filter_by(**filters)
+    return newest_first(scope.connection, jobs, query.where(IS_WHOLE), cursor, limit)
 
 
-def oldest_queued(connection: sa.Connection) -> str | None:
-    return connection.scalar(sa.select(jobs.c.id).filter_by(status="queued").order_by(jobs.c.sequence).limit(1))
+def count_open(scope: Scope) -> int:
+    query = scope.select(jobs, sa.func.count()).where(IS_WHOLE, jobs.c.status.in_(OPEN_STATUSES))
+    return int(scope.connection.execute(query).scalar_one())
 
 
-def claim(connection: sa.Connection, id_: str, lease: float) -> Claim | None:
-    update = (
-        sa.update(jobs)
-        .filter_by(id=id_, status="queued")
-        .values(
-            status="running",
-            attempt=jobs.c.attempt + 1,
-            started_at=now(connection),
-            due_at=now(connection) + lease,
-        )
-        .returning(jobs.c.id, jobs.c.attempt, jobs.c.kind, jobs.c.request, jobs.c.warnings)
-    )
-    row = connection.execute(update).mappings().first()
-    return Claim(**row) if row else None
+def end(connection: sa.Connection, id_: str, status: Status, **values: Any) -> None:
+    """The one place where a job ends. The caller holds the write lock, and has seen that it is open."""
+    connection.execute(sa.update(jobs).filter_by(id=id_).values(status=status, finished_at=now(connection), **values))
+    connection.execute(sa.delete(jobs).filter_by(parent=id_))
 
 
-def _update_if_current(connection: sa.Connection, held: Claim, **values: Any) -> bool:
-    update = sa.update(jobs).filter_by(id=held.id, attempt=held.attempt, status="running").values(**values)
-    return connection.execute(update).rowcount == 1
+def cancel(scope: Scope, id_: str) -> None:
+    """A worker notices when it next renews its lease."""
+    if (status := get(scope, id_)["status"]) in OPEN_STATUSES:
+        end(scope.connection, id_, "cancelled")
+    elif status != "cancelled":
+        raise ConflictError(f"The job has already {status}.", remedy="DELETE removes it.")
 
 
-def renew(connection: sa.Connection, held: Claim, lease: float, progress: float) -> bool:
-    return _update_if_current(connection, held, due_at=now(connection) + lease, progress=progress)
-
-
-def succeed(connection: sa.Connection, held: Claim, result: Json, warnings: list[Json]) -> bool:
-    ending = {"status": "succeeded", "progress": 1.0, "finished_at": now(connection)}
-    return _update_if_current(connection, held, result=result, warnings=warnings, **ending)
-
-
-def fail(connection: sa.Connection, held: Claim, error: Json) -> bool:
-    return _update_if_current(connection, held, status="failed", error=error, finished_at=now(connection))
-
-
-def release(connection: sa.Connection, held: Claim) -> bool:
-    """Hand the job back at no cost to its attempts."""
-    return _update_if_current(connection, held, status="queued", progress=0.0, due_at=now(connection))
-
-
-def take_overdue(connection: sa.Connection, patience: float, max_attempts: int, lost_error: Json) -> list[str]:
-    """Requeue jobs whose lease ran out, or fail them at the limit. Returns the jobs to publish again."""
-    overdue = sa.update(jobs).where(jobs.c.due_at <= now(connection))
-    expired = overdue.filter_by(status="running").values(lost_attempts=jobs.c.lost_attempts + 1)
-    exhausted = expired.where(jobs.c.lost_attempts + 1 >= max_attempts)
-    connection.execute(exhausted.values(status="failed", error=lost_error, finished_at=now(connection)))
-    connection.execute(expired.where(jobs.c.lost_attempts + 1 < max_attempts).values(status="queued", progress=0.0))
-    waiting = overdue.filter_by(status="queued").values(due_at=now(connection) + patience)
-    return [row.id for row in sorted(connection.execute(waiting.returning(jobs.c.sequence, jobs.c.id)))]
+def delete(scope: Scope, id_: str) -> None:
+    if get(scope, id_)["status"] in OPEN_STATUSES:
+        raise ConflictError("The job has not ended.", remedy=f"POST /v1/jobs/{id_}/cancel first.")
+    uses.release(scope, id_)
+    scope.connection.execute(scope.delete(jobs).filter_by(id=id_))

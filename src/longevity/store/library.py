@@ -1,9 +1,12 @@
 """Store and load datasets, parameter sets and portfolios as the numerics know them."""
 
+import copy
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from functools import lru_cache
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import sqlalchemy as sa
 from pydantic import AfterValidator, Field
@@ -16,7 +19,10 @@ from longevity.core.portfolios.reading import PortfolioReading
 from longevity.core.portfolios.summary import PortfolioSummary, summarise
 from longevity.core.schema import AgeRange, Notice, Schema, Sex, YearRange
 from longevity.core.valuation.portfolio import Portfolio
-from longevity.store.catalogue import DATASETS, PARAMETER_SETS, PORTFOLIOS
+from longevity.store import uses
+from longevity.store.catalogue import DATASETS, PARAMETER_SETS, PORTFOLIOS, Catalogue
+from longevity.store.database import writing
+from longevity.store.scope import DEFAULT_TENANT, Scope
 
 
 def _printable(text: str) -> str:
@@ -67,26 +73,40 @@ def entry_fields(row: sa.RowMapping) -> dict[str, Any]:
 
 
 class Library:
-    """Contents never change, so each process parses one once and keeps it."""
+    """One tenant's. Contents never change, so each process parses one once and keeps it."""
 
     def __init__(self, engine: sa.Engine) -> None:
-        self.engine = engine
+        self.engine, self.tenant = engine, DEFAULT_TENANT
         self._datasets = lru_cache(maxsize=32)(self._load_dataset)
         self._parameter_sets = lru_cache(maxsize=64)(self._load_parameter_set)
         self._portfolios = lru_cache(maxsize=4)(self._load_portfolio)  # 81 MB for a million points
+
+    def of(self, tenant: str) -> Self:
+        """Shares the parsed contents, which are reached only through the tenant's own entries."""
+        other = copy.copy(self)
+        other.tenant = tenant
+        return other
+
+    @contextmanager
+    def reading(self) -> Iterator[Scope]:
+        with self.engine.connect() as connection:
+            yield Scope(connection, self.tenant)
+
+    @contextmanager
+    def writing(self, owner: str | None = None) -> Iterator[Scope]:
+        with writing(self.engine) as connection:
+            yield Scope(connection, self.tenant, owner)
 
     def dataset(self, reference: str) -> tuple[DatasetEntry, Dataset]:
         entry = self.dataset_entry(reference)
         return entry, self._datasets(entry.id)
 
     def dataset_entry(self, reference: str) -> DatasetEntry:
-        with self.engine.connect() as connection:
-            return DatasetEntry(**entry_fields(DATASETS.find(connection, reference)))
+        return DatasetEntry(**self._entry(DATASETS, reference))
 
     def parameter_set(self, reference: str) -> tuple[str, ParameterSet]:
         """Its id, and the document."""
-        with self.engine.connect() as connection:
-            id_ = PARAMETER_SETS.find(connection, reference)["id"]
+        id_ = self._entry(PARAMETER_SETS, reference)["id"]
         return id_, self._parameter_sets(id_)
 
     def portfolio(self, reference: str) -> tuple[PortfolioEntry, Portfolio]:
@@ -94,8 +114,11 @@ class Library:
         return entry, self._portfolios(entry.id)
 
     def portfolio_entry(self, reference: str) -> PortfolioEntry:
-        with self.engine.connect() as connection:
-            return PortfolioEntry(**entry_fields(PORTFOLIOS.find(connection, reference)))
+        return PortfolioEntry(**self._entry(PORTFOLIOS, reference))
+
+    def _entry(self, catalogue: Catalogue, reference: str) -> dict[str, Any]:
+        with self.reading() as scope:
+            return entry_fields(catalogue.find(scope, reference))
 
     def _load_portfolio(self, id_: str) -> Portfolio:
         with self.engine.connect() as connection:
@@ -114,7 +137,7 @@ def dataset_id(dataset: Dataset) -> str:
     return DATASETS.id_for(dataset.content_hash)
 
 
-def add_dataset(connection: sa.Connection, name: str, reading: Reading) -> DatasetEntry:
+def add_dataset(scope: Scope, name: str, reading: Reading) -> DatasetEntry:
     dataset = reading.dataset
     summary = {
         "sexes": dataset.sexes,
@@ -124,7 +147,7 @@ def add_dataset(connection: sa.Connection, name: str, reading: Reading) -> Datas
         "synthetic": dataset.synthetic,
         "data_hash": dataset.content_hash,
     }
-    row = DATASETS.add(connection, dataset_id(dataset), name, dataset.to_bytes(), summary)
+    row = DATASETS.add(scope, dataset_id(dataset), name, dataset.to_bytes(), summary)
     # The same numbers may come from other files, and the caller is owed the warnings about its own.
     return DatasetEntry(**entry_fields(row) | summary)
 
@@ -137,7 +160,7 @@ class StorableParameterSet:
         self._content = parameters.model_dump_json().encode()
         self.id = PARAMETER_SETS.id_for(hashlib.sha256(self._content).hexdigest())
 
-    def add(self, connection: sa.Connection) -> ParameterSetEntry:
+    def add(self, scope: Scope) -> ParameterSetEntry:
         parameters = self._parameters
         summary = {
             "model": parameters.model.type,
@@ -147,7 +170,9 @@ class StorableParameterSet:
             "years": parameters.years,
             "synthetic": parameters.synthetic,
         }
-        row = PARAMETER_SETS.add(connection, self.id, self._name, self._content, summary)
+        row = PARAMETER_SETS.add(scope, self.id, self._name, self._content, summary)
+        if parameters.source:
+            uses.record(scope, self.id, [DATASETS.id_for(parameters.source.data_hash)])
         return ParameterSetEntry(**entry_fields(row))
 
 
@@ -160,6 +185,6 @@ class StorablePortfolio:
         warnings = [warning.model_dump() for warning in reading.warnings]
         self._summary = summarise(reading.portfolio).model_dump() | {"warnings": warnings}
 
-    def add(self, connection: sa.Connection) -> PortfolioEntry:
-        row = PORTFOLIOS.add(connection, self._id, self._name, self._content, self._summary)
+    def add(self, scope: Scope) -> PortfolioEntry:
+        row = PORTFOLIOS.add(scope, self._id, self._name, self._content, self._summary)
         return PortfolioEntry(**entry_fields(row) | self._summary)  # with this upload's own warnings

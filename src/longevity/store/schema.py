@@ -9,8 +9,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from longevity.core.errors import UnavailableError
-
-_MIGRATION_LOCK = 0x6C6F6E67  # any number that nothing else locks
+from longevity.store.database import writing
 
 
 def _config() -> Config:
@@ -34,11 +33,7 @@ def _known_revision(connection: sa.Connection) -> str | None:
 
 def migrate(engine: sa.Engine) -> None:
     """All or nothing, and safe when several processes start at once."""
-    with engine.begin() as connection:
-        if engine.dialect.name == "sqlite":
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-        else:
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+    with writing(engine) as connection:
         if _known_revision(connection) != _revisions()[0]:
             config = _config()
             config.attributes["connection"] = connection

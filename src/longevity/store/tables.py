@@ -4,11 +4,12 @@ import sqlalchemy as sa
 
 metadata = sa.MetaData()
 
-_ID = sa.String(40)
-_NAME = sa.String(200)
+ID = sa.String(40)
+NAME = sa.String(200)
+TENANT = sa.String(64)
 
 
-def _sequence() -> sa.Column[int]:
+def sequence() -> sa.Column[int]:
     """Orders a listing, and is its cursor."""
     return sa.Column("sequence", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), primary_key=True)
 
@@ -18,15 +19,16 @@ def _catalogue(noun: str, *, needs_name: bool) -> tuple[sa.Table, sa.Table]:
     contents = sa.Table(
         f"{noun}_contents",
         metadata,
-        sa.Column("id", _ID, primary_key=True),
+        sa.Column("id", ID, primary_key=True),
         sa.Column("content", sa.LargeBinary, nullable=False),
     )
     entries = sa.Table(
         f"{noun}s",
         metadata,
-        _sequence(),
-        sa.Column("id", _ID, sa.ForeignKey(contents.c.id), nullable=False, index=True),
-        sa.Column("name", _NAME, nullable=not needs_name, index=True),
+        sequence(),
+        sa.Column("tenant", TENANT, nullable=False),
+        sa.Column("id", ID, sa.ForeignKey(contents.c.id), nullable=False, index=True),
+        sa.Column("name", NAME, nullable=not needs_name, index=True),
         sa.Column("summary", sa.JSON, nullable=False),
         sa.Column("created_at", sa.Double, nullable=False),
     )
@@ -40,8 +42,9 @@ portfolios, portfolio_contents = _catalogue("portfolio", needs_name=True)
 jobs = sa.Table(
     "jobs",
     metadata,
-    _sequence(),
-    sa.Column("id", _ID, nullable=False, unique=True),
+    sequence(),
+    sa.Column("id", ID, nullable=False, unique=True),
+    sa.Column("tenant", TENANT, nullable=False, index=True),
     sa.Column("kind", sa.String(40), nullable=False, index=True),
     sa.Column("status", sa.String(20), nullable=False, index=True),
     sa.Column("progress", sa.Double, nullable=False),
@@ -49,6 +52,10 @@ jobs = sa.Table(
     sa.Column("result", sa.JSON(none_as_null=True)),
     sa.Column("warnings", sa.JSON, nullable=False),
     sa.Column("error", sa.JSON(none_as_null=True)),
+    sa.Column("is_long", sa.Boolean, nullable=False),
+    sa.Column("parent", ID, index=True),  # the job of which this row is a part
+    sa.Column("parts_left", sa.Integer, nullable=False),
+    sa.Column("output", sa.LargeBinary),  # of a finished part
     sa.Column("attempt", sa.Integer, nullable=False),  # only this attempt may write
     sa.Column("lost_attempts", sa.Integer, nullable=False),
     sa.Column("due_at", sa.Double, nullable=False),  # when the sweeper steps in: the lease's end, if running
@@ -60,6 +67,36 @@ jobs = sa.Table(
 workers = sa.Table(
     "workers",
     metadata,
-    sa.Column("id", _ID, primary_key=True),
+    sa.Column("id", ID, primary_key=True),
     sa.Column("alive_until", sa.Double, nullable=False),
+)
+
+uses = sa.Table(
+    "uses",
+    metadata,
+    sa.Column("tenant", TENANT, primary_key=True),
+    sa.Column("user_id", ID, primary_key=True),
+    sa.Column("used_id", ID, primary_key=True, index=True),
+)
+
+api_keys = sa.Table(
+    "api_keys",
+    metadata,
+    sa.Column("id", ID, primary_key=True),
+    sa.Column("hash", sa.String(64), nullable=False, unique=True),
+    sa.Column("tenant", TENANT, nullable=False),
+    sa.Column("scope", sa.String(10), nullable=False),
+    sa.Column("label", NAME, nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("revoked_at", sa.Double),
+)
+
+idempotency_keys = sa.Table(
+    "idempotency_keys",
+    metadata,
+    sa.Column("tenant", TENANT, primary_key=True),
+    sa.Column("key", sa.String(255), primary_key=True),
+    sa.Column("fingerprint", sa.String(64), nullable=False),
+    sa.Column("answer", sa.JSON, nullable=False),
+    sa.Column("created_at", sa.Double, nullable=False, index=True),
 )

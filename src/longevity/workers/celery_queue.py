@@ -1,8 +1,9 @@
-"""Celery over Redis. A message holds only a job's id."""
+"""Celery over Redis. A message holds nothing: it tells one worker to take the most urgent job from the database."""
 
 import logging
 import socket
 import uuid
+from contextlib import suppress
 
 from celery import Celery, signals
 from kombu.exceptions import OperationalError
@@ -10,12 +11,13 @@ from redis import RedisError
 
 from longevity.core.errors import UnavailableError
 from longevity.settings import Settings
+from longevity.store.database import DATABASE_DOWN
 from longevity.workers.runner import Runner
 from longevity.workers.warm_up import warm_up
 
 log = logging.getLogger(__name__)
 
-_TASK = "longevity.run_job"
+_TASK = "longevity.run_next"
 _BROKER_DOWN = (OperationalError, RedisError, OSError)
 
 
@@ -27,7 +29,7 @@ def _celery(settings: Settings, **transport_options: float) -> Celery:
         task_ignore_result=True,
         task_publish_retry=False,
         # Late acknowledgement with one prefetch keeps a busy worker from hoarding jobs. A message that the
-        # visibility timeout delivers twice finds its job claimed.
+        # visibility timeout delivers twice finds other work, or none.
         task_acks_late=True,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
@@ -44,13 +46,12 @@ class CeleryDispatcher:
         # Without these, publishing blocks for as long as the broker is down.
         self._app = _celery(settings, max_retries=0, socket_connect_timeout=2, socket_timeout=2)
 
-    def publish(self, job_id: str) -> bool:
+    def wake(self, count: int) -> None:
         try:
-            self._app.send_task(_TASK, args=[job_id], ignore_result=True)
+            for _ in range(count):
+                self._app.send_task(_TASK, ignore_result=True)
         except _BROKER_DOWN:
-            log.warning("job %s: the broker is not answering; the sweeper will publish it", job_id)
-            return False
-        return True
+            log.warning("the broker is not answering; the sweeper will wake the workers")
 
     def check(self) -> None:
         try:
@@ -69,14 +70,15 @@ def run_worker(settings: Settings) -> int:
     app = _celery(settings)
     runners: list[Runner] = []  # in each child process, its own
 
-    def run_job(job_id: str) -> None:
-        runners[0].run(job_id)
+    def run_next() -> None:
+        with suppress(*DATABASE_DOWN):  # the sweeper sends another message
+            runners[0].run_next()
 
     def close_runner(**_: object) -> None:
         while runners:
             runners.pop().close()
 
-    app.task(name=_TASK)(run_job)
+    app.task(name=_TASK)(run_next)
     signals.worker_process_init.connect(lambda **_: runners.append(Runner(settings)), weak=False)
     signals.worker_process_shutdown.connect(close_runner, weak=False)
     worker = app.Worker(

@@ -29,10 +29,10 @@ class LocalPool:
         self._processes = [self._start() for _ in range(settings.workers)]
         self._supervisor = Repeater("pool", 1, self._replace_dead)
 
-    def publish(self, job_id: str) -> bool:
+    def wake(self, count: int) -> None:
         with suppress(OSError, ValueError):  # the semaphore is full, so the workers know already
-            self._bell.release()
-        return True
+            for _ in range(min(count, len(self._processes))):
+                self._bell.release()
 
     def check(self) -> None:
         """The semaphore cannot fail."""
@@ -62,7 +62,7 @@ def _work(settings: Settings, bell: Semaphore) -> None:
     with closing(Runner(settings)) as runner:
         while True:
             with suppress(*DATABASE_DOWN):
-                while runner.run_oldest():
+                while runner.run_next():
                     pass
             bell.acquire(timeout=1)
 

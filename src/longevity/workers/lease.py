@@ -1,41 +1,88 @@
-"""Keeps a claim alive while its job computes."""
+"""Keeps a claim alive while its job computes, and stops the job when it must."""
 
+import logging
+import os
 import time
+from collections.abc import Callable
 
 import sqlalchemy as sa
 
-from longevity.store import jobs
+from longevity.core.errors import Failure, LongevityError
+from longevity.settings import Settings
+from longevity.store import leases
+from longevity.store.database import writing
 from longevity.workers.repeater import Repeater
 
+log = logging.getLogger(__name__)
+
 _TICK_SECONDS = 0.2
+_GRACE_SECONDS = 5
 
 
 class LeaseLostError(Exception):
     """The job is no longer this attempt's, so its work must stop."""
 
 
-class Lease:
-    """Progress is only noted here and written by the renewing thread, so the numerics never wait for it."""
+class DeadlineError(LongevityError):
+    code = "deadline_exceeded"
 
-    def __init__(self, engine: sa.Engine, claim: jobs.Claim, seconds: float) -> None:
-        self._engine, self._claim, self._seconds = engine, claim, seconds
+
+class Lease:
+    """A thread talks to the database, and `progress` only trades flags with it, so the numerics never wait."""
+
+    def __init__(
+        self, engine: sa.Engine, claim: leases.Claim, settings: Settings, run_short_job: Callable[[], object]
+    ) -> None:
+        self._engine, self._claim, self._settings, self._run_short_job = engine, claim, settings, run_short_job
         self._share = self._written_share = 0.0
-        self._renewed_at = time.monotonic()
-        self._lost = False
-        self._repeater = Repeater("lease", _TICK_SECONDS, self._renew, at_once=False)
+        self._started_at = self._renewed_at = time.monotonic()
+        self._lost_at: float | None = None
+        self._short_job_waits = self._making_way = False
+        self._repeater = Repeater("lease", _TICK_SECONDS, self._tick, at_once=False)
 
     def progress(self, share: float) -> None:
-        if self._lost:
+        """Also where a long job makes way: a waiting short one runs here and now, inside it."""
+        if self._lost_at is not None:
             raise LeaseLostError
         self._share = round(share, 3)
+        if self._short_job_waits:
+            self._short_job_waits, self._making_way, paused_at = False, True, time.monotonic()
+            try:
+                self._run_short_job()
+            finally:
+                self._started_at += time.monotonic() - paused_at
+                self._making_way = False
 
     def close(self) -> None:
         self._repeater.stop()
 
-    def _renew(self) -> None:
-        share = self._share
-        if share == self._written_share and time.monotonic() - self._renewed_at < min(self._seconds / 4, 1):
-            return
-        with self._engine.begin() as connection:
-            self._lost = not jobs.renew(connection, self._claim, self._seconds, share)
-        self._written_share, self._renewed_at = share, time.monotonic()
+    def _tick(self) -> None:
+        clock = time.monotonic()
+        if self._lost_at is not None:
+            if clock - self._lost_at > _GRACE_SECONDS and not self._making_way:
+                log.warning("job %s does not stop, so its worker process exits to be replaced", self._claim.job_id)
+                os._exit(1)
+        elif clock - self._started_at > self._settings.job_deadline_seconds and not self._making_way:
+            self._fail_at_deadline()
+            self._lost_at = clock
+        else:
+            self._renew(clock)
+
+    def _renew(self, clock: float) -> None:
+        share, seconds = self._share, self._settings.lease_seconds
+        if share != self._written_share or clock - self._renewed_at >= min(seconds / 4, 1):
+            with self._engine.begin() as connection:
+                if not leases.renew(connection, self._claim, seconds, share):
+                    self._lost_at = clock
+            self._written_share, self._renewed_at = share, clock
+        if self._claim.is_long:
+            with self._engine.connect() as connection:
+                self._short_job_waits = leases.next_ready(connection, short_only=True) is not None
+
+    def _fail_at_deadline(self) -> None:
+        error = DeadlineError(
+            f"The job ran past its deadline of {self._settings.job_deadline_seconds:g} seconds.",
+            remedy="Ask for less, or raise LONGEVITY_JOB_DEADLINE_SECONDS.",
+        )
+        with writing(self._engine) as connection:
+            leases.fail(connection, self._claim, Failure.of(error).model_dump())

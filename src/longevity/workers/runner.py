@@ -3,12 +3,13 @@
 import logging
 import uuid
 from contextlib import closing, suppress
+from functools import partial
 from typing import Any
 
 from longevity.core.errors import Failure, LongevityError
 from longevity.settings import Settings
-from longevity.store import jobs, presence
-from longevity.store.database import DATABASE_DOWN, open_database
+from longevity.store import leases, presence
+from longevity.store.database import DATABASE_DOWN, open_database, writing
 from longevity.store.library import Library
 from longevity.workers.kinds.base import Context, Outcome
 from longevity.workers.kinds.registry import KINDS
@@ -34,59 +35,75 @@ class Runner:
             presence.withdraw(connection, self._id)
         self._engine.dispose()
 
-    def run_oldest(self) -> bool:
-        """False if no job is waiting."""
-        with self._engine.connect() as connection:
-            job_id = jobs.oldest_queued(connection)
-        if job_id:
-            self.run(job_id)
-        return job_id is not None
+    def run_next(self, *, short_only: bool = False) -> bool:
+        """Run the most urgent job or part. False if none is waiting, so a worker may be woken any number of times."""
+        with self._engine.connect() as connection:  # spares an idle worker the write lock
+            if leases.next_ready(connection, short_only=short_only) is None:
+                return False
+        with writing(self._engine) as connection:
+            claim = leases.claim_next(connection, self._settings.lease_seconds, short_only=short_only)
+        found = claim is not None
+        while claim:
+            claim = self._attempt(claim)
+        return found
 
-    def run(self, job_id: str) -> None:
-        """Does nothing unless the job is queued, so a message may arrive any number of times."""
-        with self._engine.begin() as connection:
-            claim = jobs.claim(connection, job_id, self._settings.lease_seconds)
-        if claim is None:
-            return
+    def _attempt(self, claim: leases.Claim) -> leases.Claim | None:
+        """Returns the claim on a split job whose last part this was."""
         try:
-            self._succeed(claim, self._compute(claim))
+            done = self._compute(claim)
+            if isinstance(done, bytes):
+                with writing(self._engine) as connection:
+                    return leases.finish_part(connection, claim, done, self._settings.lease_seconds)
+            self._succeed(claim, done)
         except LeaseLostError:
-            log.info("job %s: attempt %d is no longer wanted", claim.id, claim.attempt)
+            log.info("job %s: attempt %d is no longer wanted", claim.job_id, claim.attempt)
         except DATABASE_DOWN:
-            log.warning("job %s: the database is not answering; the job runs again after its lease", claim.id)
+            log.warning("job %s: the database is not answering; the job runs again after its lease", claim.job_id)
         except LongevityError as error:
             self._fail(claim, Failure.of(error))
         except Exception:
-            log.exception("job %s failed", claim.id)
-            message = f"A fault in longevity stopped the job. The worker's log has the details, under {claim.id}."
+            log.exception("job %s failed", claim.job_id)
+            message = f"A fault in longevity stopped the job. The worker's log has the details, under {claim.job_id}."
             self._fail(claim, Failure(code="internal_error", message=message))
         except BaseException:  # the process is being stopped
-            with self._engine.begin() as connection:
-                jobs.release(connection, claim)
+            with suppress(*DATABASE_DOWN), writing(self._engine) as connection:
+                leases.release(connection, claim)
             raise
+        return None
 
-    def _compute(self, claim: jobs.Claim) -> Outcome[Any]:
+    def _compute(self, claim: leases.Claim) -> Outcome[Any] | bytes:
         kind = KINDS[claim.kind]
-        with closing(Lease(self._engine, claim, self._settings.lease_seconds)) as lease:
-            context = Context(self._library, self._settings, lease.progress)
+        with closing(Lease(self._engine, claim, self._settings, partial(self.run_next, short_only=True))) as lease:
+            request = kind.request_type.model_validate(claim.request)
+            context = Context(self._library.of(claim.tenant), self._settings, lease.progress)
             try:
-                return kind.run(kind.request_type.model_validate(claim.request), context)
+                if kind.split and claim.part:
+                    return kind.split.run_part(request, context, claim.part)
+                if kind.split and claim.finished_parts:
+                    return kind.split.merge(request, context, map(self._part_output, claim.finished_parts))
+                return kind.run(request, context)
             except SystemError as error:
                 raise _unwrapped(error) from None
 
-    def _succeed(self, claim: jobs.Claim, outcome: Outcome[Any]) -> None:
+    def _part_output(self, id_: str) -> bytes:
+        with self._engine.connect() as connection:
+            if (output := leases.part_output(connection, id_)) is None:
+                raise LeaseLostError
+        return output
+
+    def _succeed(self, claim: leases.Claim, outcome: Outcome[Any]) -> None:
         found = [warning.model_dump() for warning in outcome.warnings]
         warnings = claim.warnings + [warning for warning in found if warning not in claim.warnings]
         result = outcome.result.model_dump(mode="json")
-        with self._engine.begin() as connection:
-            if not jobs.succeed(connection, claim, result, warnings):
+        with self._library.of(claim.tenant).writing(owner=claim.id) as scope:
+            if not leases.succeed(scope.connection, claim, result, warnings):
                 raise LeaseLostError
             for write in outcome.writes:
-                write(connection)
+                write(scope)
 
-    def _fail(self, claim: jobs.Claim, error: Failure) -> None:
-        with self._engine.begin() as connection:
-            jobs.fail(connection, claim, error.model_dump())
+    def _fail(self, claim: leases.Claim, error: Failure) -> None:
+        with writing(self._engine) as connection:
+            leases.fail(connection, claim, error.model_dump())
 
     def _announce(self) -> None:
         with self._engine.begin() as connection:

@@ -1,19 +1,15 @@
 """The running service as the API sees it: a database, a way to wake workers, and a sweeper."""
 
-from typing import Any
-
 import sqlalchemy as sa
 
 from longevity.core.errors import UnavailableError
-from longevity.core.schema import Schema
 from longevity.settings import Settings
-from longevity.store import jobs, presence
+from longevity.store import keys, presence
 from longevity.store.database import open_database
 from longevity.store.library import Library
 from longevity.store.schema import migrate, require_current_schema
 from longevity.workers.dispatch import Dispatcher, start_sweeper
 from longevity.workers.embedded import LocalPool
-from longevity.workers.kinds.base import Context, JobKind
 
 
 def prepare_database(settings: Settings) -> sa.Engine:
@@ -23,6 +19,11 @@ def prepare_database(settings: Settings) -> sa.Engine:
         migrate(engine)
     require_current_schema(engine)
     return engine
+
+
+def needs_keys(engine: sa.Engine, settings: Settings) -> bool:
+    with engine.connect() as connection:
+        return settings.require_keys or keys.any_exist(connection)
 
 
 def _dispatcher(settings: Settings) -> Dispatcher:
@@ -38,6 +39,7 @@ class Service:
         self.settings = settings
         self.engine = prepare_database(settings)
         self.library = Library(self.engine)
+        self._needs_keys = needs_keys(self.engine, settings)
         self._dispatcher = _dispatcher(settings)
         self._sweeper = start_sweeper(self.engine, self._dispatcher, settings)
 
@@ -46,23 +48,13 @@ class Service:
         self._dispatcher.close()
         self.engine.dispose()
 
-    def submit(self, kind: JobKind[Any, Any], request: Schema) -> sa.RowMapping:
-        """The job is committed before it is published."""
-        resolved, warnings = kind.resolve(request, Context(self.library, self.settings))
-        with self.engine.begin() as connection:
-            job = jobs.create(
-                connection,
-                kind.name,
-                resolved.model_dump(mode="json"),
-                [warning.model_dump() for warning in warnings],
-                self.settings.lease_seconds,
-            )
-        self._dispatcher.publish(job["id"])
-        return job
+    def wake(self, count: int) -> None:
+        self._dispatcher.wake(count)
 
-    def job(self, job_id: str) -> sa.RowMapping:
-        with self.engine.connect() as connection:
-            return jobs.get(connection, job_id)
+    def needs_keys(self) -> bool:
+        """Once true, it stays so."""
+        self._needs_keys = self._needs_keys or needs_keys(self.engine, self.settings)
+        return self._needs_keys
 
     def ready_workers(self) -> int:
         """Raises UnavailableError unless a job could run now."""

@@ -4,15 +4,16 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Response, UploadFile
 from pydantic import Field
 
-from longevity.api.dependencies import CurrentService, Page, Paging
+from longevity.api.catalogue_routes import add_list_and_delete
+from longevity.api.dependencies import CurrentAccount
 from longevity.api.uploads import add_json_twin, uploads_of
 from longevity.core.data.array_layout import Arrays
 from longevity.core.data.reading import Reading, read_arrays, read_dataset
 from longevity.core.schema import Schema, Sex
 from longevity.core.tables.numbers import DecimalMark
 from longevity.store.catalogue import DATASETS
-from longevity.store.library import DatasetEntry, Name, add_dataset, entry_fields
-from longevity.workers.service import Service
+from longevity.store.library import DatasetEntry, Name, add_dataset
+from longevity.workers.account import Account
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 
@@ -36,14 +37,14 @@ class DatasetArrays(Arrays):
     name: Name
 
 
-def create_dataset_from_arrays(body: DatasetArrays, service: CurrentService, response: Response) -> DatasetEntry:
-    return _store(body.name, read_arrays(body), service, response)
+def create_dataset_from_arrays(body: DatasetArrays, account: CurrentAccount, response: Response) -> DatasetEntry:
+    return _store(body.name, read_arrays(body), account, response)
 
 
 @router.post("", status_code=201, openapi_extra=add_json_twin(router, create_dataset_from_arrays, DatasetArrays))
 def create_dataset(
     form: Annotated[DatasetForm, Form(media_type="multipart/form-data")],
-    service: CurrentService,
+    account: CurrentAccount,
     response: Response,
 ) -> DatasetEntry:
     """Store deaths and exposures as the newest version of a name. The same numbers always get the same id."""
@@ -55,7 +56,7 @@ def create_dataset(
         rates=_filled(form.rates),
         decimal=form.decimal,
     )
-    return _store(form.name, reading, service, response)
+    return _store(form.name, reading, account, response)
 
 
 def _filled(names: list[str]) -> list[str]:
@@ -63,21 +64,16 @@ def _filled(names: list[str]) -> list[str]:
     return [name for name in names if name.strip()]
 
 
-def _store(name: str, reading: Reading, service: Service, response: Response) -> DatasetEntry:
-    with service.engine.begin() as connection:
-        entry = add_dataset(connection, name, reading)
+def _store(name: str, reading: Reading, account: Account, response: Response) -> DatasetEntry:
+    entry = account.write(DatasetEntry, partial(add_dataset, name=name, reading=reading))
     response.headers["Location"] = f"{router.prefix}/{entry.id}"
     return entry
 
 
-@router.get("")
-def list_datasets(service: CurrentService, paging: Paging, name: Name | None = None) -> Page[DatasetEntry]:
-    """Every version of every name."""
-    with service.engine.connect() as connection:
-        return paging.page(partial(DATASETS.page, connection, name), lambda row: DatasetEntry(**entry_fields(row)))
+add_list_and_delete(router, DATASETS, DatasetEntry)
 
 
 @router.get("/{id:path}")
-def get_dataset(id: str, service: CurrentService) -> DatasetEntry:
+def get_dataset(id: str, account: CurrentAccount) -> DatasetEntry:
     """By id or name."""
-    return service.library.dataset_entry(id)
+    return account.library.dataset_entry(id)

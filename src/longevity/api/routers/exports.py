@@ -14,7 +14,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from longevity.api.dependencies import CurrentService
+from longevity.api.dependencies import CurrentAccount
 from longevity.core.errors import InputError, NotFoundError
 from longevity.core.exports.labels import file_stem, table_label
 from longevity.core.exports.rate_table import Content, Quantile, rate_table
@@ -27,8 +27,8 @@ from longevity.core.projection.tally import EXACT_PATHS
 from longevity.core.schema import LONGEST_TABLE, Notice, Schema, Seed
 from longevity.store.jobs import OPEN_STATUSES
 from longevity.version import VERSION
+from longevity.workers.account import Account
 from longevity.workers.kinds.simulation import SIMULATION, SimulationRequest, SimulationResult
-from longevity.workers.service import Service
 
 router = APIRouter(prefix="/v1", tags=["exports"])
 
@@ -81,14 +81,14 @@ def _files(*extensions: str) -> dict[int | str, dict[str, Any]]:
 
 
 @router.get("/parameter-sets/{id:path}/table", response_class=Response, responses=_files("csv", "xlsx", "xml"))
-async def export_table(id: str, query: Annotated[TableQuery, Query()], service: CurrentService) -> Response:
+async def export_table(id: str, query: Annotated[TableQuery, Query()], account: CurrentAccount) -> Response:
     """A generational table or an improvement scale, by age and calendar year."""
     async with _QUANTILE_TURNS if query.quantile else nullcontext():
-        return await run_in_threadpool(_table_file, service, id, query)
+        return await run_in_threadpool(_table_file, account, id, query)
 
 
-def _table_file(service: Service, reference: str, query: TableQuery) -> Response:
-    id_, parameters = service.library.parameter_set(reference)
+def _table_file(account: Account, reference: str, query: TableQuery) -> Response:
+    id_, parameters = account.library.parameter_set(reference)
     projector = Projector(parameters, query.assumptions())
     table = rate_table(projector, query.content, query.horizon, query.sampling())
     label = table_label(table, projector, id_, None if reference == id_ else reference)
@@ -102,14 +102,14 @@ def _table_file(service: Service, reference: str, query: TableQuery) -> Response
 
 
 @router.get("/jobs/{id}/paths", response_class=Response, responses=_files("parquet", "csv"))
-def export_paths(id: str, service: CurrentService, format: Literal["parquet", "csv"] = "parquet") -> Response:
+def export_paths(id: str, account: CurrentAccount, format: Literal["parquet", "csv"] = "parquet") -> Response:
     """Every path of a simulation's outputs, streamed, with a row per path and figure."""
     from longevity.core.exports.path_files import csv_chunks, parquet_chunks  # pyarrow is slow to import
 
-    job = service.job(id)
+    job = account.job(id)
     _require_replayable(job)
     request, result = SimulationRequest.model_validate(job["request"]), SimulationResult.model_validate(job["result"])
-    replay = Replay(service.library.parameter_set(request.parameter_set)[1], request, result.outputs)
+    replay = Replay(account.library.parameter_set(request.parameter_set)[1], request, result.outputs)
     if job["finished_at"] - job["started_at"] <= _QUICK_JOB_SECONDS:
         replay.verify()  # a longer job is checked only as it streams
     about = {

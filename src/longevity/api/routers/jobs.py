@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from longevity.api.dependencies import CurrentService, Page, Paging
+from longevity.api.dependencies import CurrentAccount, Page, Paging
 from longevity.api.job_views import Job, JobSummary, Wait, job_summary, job_view, wait_for_end
 from longevity.core.errors import NotFoundError
 from longevity.store import jobs
@@ -19,33 +19,46 @@ router = APIRouter(prefix="/v1", tags=["jobs"])
 
 @router.get("/jobs")
 def list_jobs(
-    service: CurrentService,
+    account: CurrentAccount,
     paging: Paging,
     kind: Annotated[str | None, Query(pattern=f"^({'|'.join(KINDS)})$")] = None,
     status: Status | None = None,
 ) -> Page[JobSummary[Json]]:
     """Without their results."""
-    with service.engine.connect() as connection:
-        return paging.page(partial(jobs.page, connection, kind, status), job_summary)
+    with account.library.reading() as scope:
+        return paging.page(partial(jobs.page, scope, kind, status), job_summary)
 
 
 @router.get("/jobs/{id}")
-async def get_job(id: str, service: CurrentService, wait: Wait = 0) -> Job[Json, Json]:
-    return job_view(await wait_for_end(service, await run_in_threadpool(service.job, id), wait))
+async def get_job(id: str, account: CurrentAccount, wait: Wait = 0) -> Job[Json, Json]:
+    return job_view(await wait_for_end(account, await run_in_threadpool(account.job, id), wait))
+
+
+@router.post("/jobs/{id}/cancel")
+def cancel_job(id: str, account: CurrentAccount) -> Job[Json, Json]:
+    """A running job stops within seconds. 409 if it has already succeeded or failed."""
+    return job_view(account.cancel(id))
+
+
+@router.delete("/jobs/{id}", status_code=204)
+def delete_job(id: str, account: CurrentAccount) -> None:
+    """With its result. What it stored, such as a parameter set, stays. 409 until it has ended."""
+    with account.library.writing() as scope:
+        jobs.delete(scope, id)
 
 
 def _add_routes(kind: JobKind[Any, Any]) -> None:
-    async def submit(request: Any, service: CurrentService, wait: Wait = 0) -> Response:
-        job = await wait_for_end(service, await run_in_threadpool(service.submit, kind, request), wait)
+    async def submit(request: Any, account: CurrentAccount, wait: Wait = 0) -> Response:
+        job = await wait_for_end(account, await run_in_threadpool(account.submit, kind, request), wait)
         status = 202 if job["status"] in OPEN_STATUSES else 200
         location = {"Location": f"/v1/jobs/{job['id']}"}
         return Response(job_view(job).model_dump_json(), status, location, "application/json")
 
-    def list_of_kind(service: CurrentService, paging: Paging, status: Status | None = None) -> Page[JobSummary[Json]]:
-        return list_jobs(service, paging, kind.name, status)
+    def list_of_kind(account: CurrentAccount, paging: Paging, status: Status | None = None) -> Page[JobSummary[Json]]:
+        return list_jobs(account, paging, kind.name, status)
 
-    async def get_of_kind(id: str, service: CurrentService, wait: Wait = 0) -> Job[Json, Json]:
-        job = await get_job(id, service, wait)
+    async def get_of_kind(id: str, account: CurrentAccount, wait: Wait = 0) -> Job[Json, Json]:
+        job = await get_job(id, account, wait)
         if job.kind != kind.name:
             raise NotFoundError(f"The job is a {job.kind}, not a {kind.name}.", remedy=f"GET /v1/jobs/{id}.")
         return job

@@ -1,16 +1,17 @@
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from fastapi import APIRouter
 from pydantic import Field
 
-from longevity.api.dependencies import CurrentService
+from longevity.api.dependencies import CurrentAccount
+from longevity.core.parameter_set import ParameterSet
 from longevity.core.projection.scenarios import Assumptions, Projector, default_age
 from longevity.core.schema import Notice, Year
 from longevity.core.valuation.discounting import DEFAULT_RATE, Interest
 from longevity.core.valuation.portfolio import ModelPoint, Portfolio
 from longevity.core.valuation.quotes import CentralTable, Quote
-from longevity.store.library import Library
-from longevity.workers.kinds.base import Context, Provenance, Reference
+from longevity.workers.kinds.base import Provenance, Reference
 
 router = APIRouter(prefix="/v1/quotes", tags=["quotes"])
 
@@ -40,19 +41,27 @@ class Quotes(Assumptions):
     provenance: Provenance
 
 
-@lru_cache(maxsize=256)  # at most 0.3 MB each
-def _central_table(library: Library, id_: str, assumptions: Assumptions, year: int) -> CentralTable:
-    return CentralTable(Projector(library.parameter_set(id_)[1], assumptions), year)
+@dataclass(frozen=True)
+class _Basis:
+    """Compared by the id, which stands for the content."""
+
+    id: str
+    parameters: ParameterSet = field(compare=False)
+
+
+@lru_cache(maxsize=64)
+def _central_table(basis: _Basis, assumptions: Assumptions, year: int) -> CentralTable:
+    return CentralTable(Projector(basis.parameters, assumptions), year)
 
 
 @router.post("")
-def quote(request: QuoteRequest, service: CurrentService) -> Quotes:
+def quote(request: QuoteRequest, account: CurrentAccount) -> Quotes:
     """Best-estimate annuity factors and life expectancies, at once. Nothing is stored."""
-    id_, parameters = Context(service.library, service.settings).parameter_set(request.parameter_set)
+    id_, parameters = account.context().parameter_set(request.parameter_set)
     assumptions = Assumptions(closure=request.closure, jump_off=request.jump_off).for_parameters(parameters)
     year = request.valuation_year or parameters.years[1] + 1
     lives = Portfolio.of(request.lives or [ModelPoint(age=default_age(parameters))])
-    quotes, doubts = _central_table(service.library, id_, assumptions, year).quote(lives, request.interest)
+    quotes, doubts = _central_table(_Basis(id_, parameters), assumptions, year).quote(lives, request.interest)
     return Quotes(
         **dict(assumptions),
         parameter_set=id_,

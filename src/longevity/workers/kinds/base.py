@@ -1,10 +1,9 @@
 """What a kind of job provides."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Annotated, Generic, Self, TypeVar
 
-import sqlalchemy as sa
 from pydantic import Field
 
 from longevity.core.data.grid import Dataset
@@ -14,6 +13,7 @@ from longevity.core.schema import Notice, Progress, Schema, ignore_progress
 from longevity.core.valuation.portfolio import Portfolio
 from longevity.settings import Settings
 from longevity.store.library import DatasetEntry, Library, PortfolioEntry
+from longevity.store.scope import Scope
 from longevity.version import VERSION
 
 Request = TypeVar("Request", bound=Schema)
@@ -44,15 +44,22 @@ class Context:
     library: Library
     settings: Settings
     progress: Progress = ignore_progress
+    used: set[str] = field(default_factory=set)  # the ids that were looked up, which a job then refers to
 
     def dataset(self, reference: str, field: str = "dataset") -> tuple[DatasetEntry, Dataset]:
-        return _referred(self.library.dataset, reference, field)
+        entry, dataset = _referred(self.library.dataset, reference, field)
+        self.used.add(entry.id)
+        return entry, dataset
 
     def parameter_set(self, reference: str, field: str = "parameter_set") -> tuple[str, ParameterSet]:
-        return _referred(self.library.parameter_set, reference, field)
+        id_, parameters = _referred(self.library.parameter_set, reference, field)
+        self.used.add(id_)
+        return id_, parameters
 
     def portfolio(self, reference: str, field: str = "portfolio") -> tuple[PortfolioEntry, Portfolio]:
-        return _referred(self.library.portfolio, reference, field)
+        entry, portfolio = _referred(self.library.portfolio, reference, field)
+        self.used.add(entry.id)
+        return entry, portfolio
 
 
 def _referred(load: Callable[[str], _Found], reference: str, field: str) -> _Found:
@@ -67,7 +74,16 @@ def _referred(load: Callable[[str], _Found], reference: str, field: str) -> _Fou
 class Outcome(Generic[Result]):
     result: Result
     warnings: Sequence[Notice] = ()
-    writes: Sequence[Callable[[sa.Connection], object]] = ()  # committed with the result, or not at all
+    writes: Sequence[Callable[[Scope], object]] = ()  # committed with the result, or not at all
+
+
+@dataclass(frozen=True)
+class Split(Generic[Request, Result]):
+    """How a large job is shared among workers. Merged, the parts give just what `run` gives."""
+
+    ranges: Callable[[Request, Context, float], Sequence[range]]  # into parts of about that cost
+    run_part: Callable[[Request, Context, range], bytes]
+    merge: Callable[[Request, Context, Iterable[bytes]], Outcome[Result]]  # in the order of the ranges
 
 
 @dataclass(frozen=True)
@@ -81,3 +97,6 @@ class JobKind(Generic[Request, Result]):
     """Runs in the API: pins names to ids, fills in defaults, and raises InputError if the job cannot work."""
     run: Callable[[Request, Context], Outcome[Result]]
     """Runs in a worker, on the resolved request, perhaps more than once."""
+    cost: Callable[[Request, Context], float] = lambda request, context: 0.5
+    """Roughly the seconds on one core. It depends on the request alone, never on the machine."""
+    split: Split[Request, Result] | None = None

@@ -25,5 +25,12 @@ def run(request: BondRequest, context: Context) -> Outcome[BondAnswer]:
 
 
 BOND_PRICE = JobKind(
-    "bond_price", "bond-prices", "Find a longevity bond's equilibrium price", BondRequest, BondAnswer, resolve, run
+    "bond_price",
+    "bond-prices",
+    "Find a longevity bond's equilibrium price",
+    BondRequest,
+    BondAnswer,
+    resolve,
+    run,
+    lambda request, context: request.paths * (1e-5 + 2e-8 * request.maturity * len(request.pensioners)),
 )

@@ -1,10 +1,17 @@
-from longevity.core.calibration import Calibration, calibrate
+from collections.abc import Iterable
+
+from pydantic import TypeAdapter
+
+from longevity.core.calibration import Calibration, Sample, bootstrap_samples, calibrate
 from longevity.core.models.fitting import FitSummary
 from longevity.core.parameter_set import PeriodIndex
 from longevity.core.processes.registry import AnyFittedProcess
 from longevity.core.schema import Notice, Schema
 from longevity.store.library import Name, StorableParameterSet
-from longevity.workers.kinds.base import Context, JobKind, Outcome, Provenance, Reference
+from longevity.workers.kinds.base import Context, JobKind, Outcome, Provenance, Reference, Split
+
+_SAMPLES = TypeAdapter(list[Sample])
+_FEWEST_PART_SAMPLES = 20  # each part first repeats the fit to the observed deaths
 
 
 class CalibrationRequest(Calibration):
@@ -28,8 +35,10 @@ def resolve(request: CalibrationRequest, context: Context) -> tuple[CalibrationR
     return resolved.model_copy(update={"dataset": entry.id}), [*entry.warnings, *warnings]
 
 
-def run(request: CalibrationRequest, context: Context) -> Outcome[CalibrationResult]:
-    parameters = calibrate(context.dataset(request.dataset)[1], request, context.progress)
+def run(
+    request: CalibrationRequest, context: Context, samples: list[Sample] | None = None
+) -> Outcome[CalibrationResult]:
+    parameters = calibrate(context.dataset(request.dataset)[1], request, context.progress, samples)
     assert parameters.fit is not None
     storable = StorableParameterSet(parameters, request.name)
     result = CalibrationResult(
@@ -42,6 +51,27 @@ def run(request: CalibrationRequest, context: Context) -> Outcome[CalibrationRes
     return Outcome(result, parameters.warnings, [storable.add])
 
 
+def cost(request: CalibrationRequest, context: Context) -> float:
+    fits = 1 + (request.bootstrap.samples if request.bootstrap else 0)
+    return fits * request.fit_cost(context.dataset(request.dataset)[1])
+
+
+def ranges(request: CalibrationRequest, context: Context, part_cost: float) -> list[range]:
+    count = request.bootstrap.samples if request.bootstrap else 0
+    size = max(int(part_cost * count / cost(request, context)), _FEWEST_PART_SAMPLES)
+    return [range(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def run_part(request: CalibrationRequest, context: Context, numbers: range) -> bytes:
+    return _SAMPLES.dump_json(
+        bootstrap_samples(context.dataset(request.dataset)[1], request, numbers, context.progress)
+    )
+
+
+def merge(request: CalibrationRequest, context: Context, parts: Iterable[bytes]) -> Outcome[CalibrationResult]:
+    return run(request, context, [sample for part in parts for sample in _SAMPLES.validate_json(part)])
+
+
 CALIBRATION = JobKind(
     "calibration",
     "calibrations",
@@ -50,4 +80,6 @@ CALIBRATION = JobKind(
     CalibrationResult,
     resolve,
     run,
+    cost,
+    Split(ranges, run_part, merge),
 )

@@ -25,5 +25,12 @@ def run(request: CapitalRequest, context: Context) -> Outcome[CapitalAnswer]:
 
 
 CAPITAL = JobKind(
-    "capital", "capital", "Find the capital for one year's longevity risk", CapitalRequest, CapitalAnswer, resolve, run
+    "capital",
+    "capital",
+    "Find the capital for one year's longevity risk",
+    CapitalRequest,
+    CapitalAnswer,
+    resolve,
+    run,
+    lambda request, context: request.resolved(context)[1].cost(passes=5),
 )

@@ -48,4 +48,5 @@ COMPARISON = JobKind(
     ComparisonResult,
     resolve,
     run,
+    lambda request, context: request.cost(context.dataset(request.dataset)[1]),
 )

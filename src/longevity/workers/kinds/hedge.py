@@ -33,4 +33,5 @@ HEDGE = JobKind(
     HedgeAnswer,
     resolve,
     run,
+    lambda request, context: request.resolved(context)[1].cost(passes=1 + len(request.instruments or ())),
 )

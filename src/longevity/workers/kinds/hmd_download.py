@@ -68,4 +68,5 @@ HMD_DOWNLOAD = JobKind(
     HmdDownloadResult,
     resolve,
     run,
+    lambda request, context: 10.0,
 )

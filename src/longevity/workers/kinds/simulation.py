@@ -1,7 +1,9 @@
+from collections.abc import Iterable
+
 from longevity.core.projection.scenarios import Projector
-from longevity.core.projection.simulation import OutputResult, Simulation, simulate
+from longevity.core.projection.simulation import OutputResult, Run, Simulation, simulate
 from longevity.core.schema import Notice, Schema
-from longevity.workers.kinds.base import Context, JobKind, Outcome, Provenance, Reference
+from longevity.workers.kinds.base import Context, JobKind, Outcome, Provenance, Reference, Split
 
 
 class SimulationRequest(Simulation):
@@ -20,10 +22,31 @@ def resolve(request: SimulationRequest, context: Context) -> tuple[SimulationReq
     return resolved.model_copy(update={"parameter_set": id_}), parameters.warnings
 
 
+def _run_of(request: SimulationRequest, context: Context) -> Run:
+    return Run(context.parameter_set(request.parameter_set)[1], request)
+
+
 def run(request: SimulationRequest, context: Context) -> Outcome[SimulationResult]:
     _, parameters = context.parameter_set(request.parameter_set)
-    outputs, warnings = simulate(parameters, request, context.progress)
-    provenance = Provenance.of(parameters.source, request.seed)
+    return _outcome(request, context, *simulate(parameters, request, context.progress))
+
+
+def run_part(request: SimulationRequest, context: Context, blocks: range) -> bytes:
+    return _run_of(request, context).tally(blocks, context.progress).to_bytes()
+
+
+def merge(request: SimulationRequest, context: Context, parts: Iterable[bytes]) -> Outcome[SimulationResult]:
+    whole = _run_of(request, context)
+    tally = whole.tally(range(0))
+    for part in parts:
+        tally.absorb(part)
+    return _outcome(request, context, *whole.results(tally))
+
+
+def _outcome(
+    request: SimulationRequest, context: Context, outputs: list[OutputResult], warnings: list[Notice]
+) -> Outcome[SimulationResult]:
+    provenance = Provenance.of(context.parameter_set(request.parameter_set)[1].source, request.seed)
     return Outcome(SimulationResult(outputs=outputs, provenance=provenance), warnings)
 
 
@@ -35,4 +58,6 @@ SIMULATION = JobKind(
     SimulationResult,
     resolve,
     run,
+    lambda request, context: _run_of(request, context).cost(),
+    Split(lambda request, context, cost: _run_of(request, context).parts(cost), run_part, merge),
 )

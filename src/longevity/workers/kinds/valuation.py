@@ -24,6 +24,10 @@ def run(request: ValuationRequest, context: Context) -> Outcome[ValuationAnswer]
     return Outcome(ValuationAnswer(**dict(result), provenance=request.provenance(context)), book.doubts())
 
 
+def cost(request: ValuationRequest, context: Context) -> float:
+    return request.resolved(context)[1].cost(1 + 2 * len(request.reserve_after), request.individual_deaths)
+
+
 VALUATION = JobKind(
     "valuation",
     "valuations",
@@ -32,4 +36,5 @@ VALUATION = JobKind(
     ValuationAnswer,
     resolve,
     run,
+    cost,
 )

@@ -1,0 +1,27 @@
+"""The routes that datasets, parameter sets and portfolios have in common."""
+
+from functools import partial
+from typing import Any
+
+from fastapi import APIRouter
+
+from longevity.api.dependencies import CurrentAccount, Page, Paging
+from longevity.core.schema import Schema
+from longevity.store.catalogue import Catalogue
+from longevity.store.library import Name, entry_fields
+
+
+def add_list_and_delete(router: APIRouter, catalogue: Catalogue, entry_type: type[Schema]) -> None:
+    def list_entries(account: CurrentAccount, paging: Paging, name: Name | None = None) -> Any:
+        """Every version of every name."""
+        with account.library.reading() as scope:
+            return paging.page(partial(catalogue.page, scope, name), lambda row: entry_type(**entry_fields(row)))
+
+    def delete(id: str, account: CurrentAccount) -> None:
+        """By id, under all its names. 409 while anything refers to it."""
+        with account.library.writing() as scope:
+            catalogue.delete(scope, id)
+
+    noun = catalogue.noun.replace(" ", "_")
+    router.add_api_route("", list_entries, name=f"list_{noun}s", response_model=Page.__class_getitem__(entry_type))
+    router.add_api_route("/{id:path}", delete, name=f"delete_{noun}", methods=["DELETE"], status_code=204)

@@ -1,0 +1,67 @@
+"""The service as one tenant sees it during one request."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from longevity.core.schema import Schema
+from longevity.store import idempotency, jobs
+from longevity.store.scope import Scope
+from longevity.workers.kinds.base import Context, JobKind
+from longevity.workers.service import Service
+from longevity.workers.submission import enqueue, prepare
+
+_Answer = TypeVar("_Answer", bound=Schema)
+
+
+class JobId(Schema):
+    id: str
+
+
+class Account:
+    def __init__(self, service: Service, tenant: str, attempt: idempotency.Attempt | None = None) -> None:
+        self._service, self._attempt = service, attempt
+        self.settings, self.library = service.settings, service.library.of(tenant)
+
+    def context(self) -> Context:
+        return Context(self.library, self.settings)
+
+    def earlier(self, answer_type: type[_Answer]) -> _Answer | None:
+        """The answer that this Idempotency-Key already had."""
+        if self._attempt is None:
+            return None
+        with self.library.reading() as scope:
+            answer = idempotency.earlier_answer(scope, self._attempt)
+        return None if answer is None else answer_type.model_validate(answer)
+
+    def write(self, answer_type: type[_Answer], action: Callable[[Scope], _Answer]) -> _Answer:
+        """The one transaction of a POST. Under an Idempotency-Key it happens at most once."""
+        with self.library.writing() as scope:
+            if self._attempt and (earlier := idempotency.earlier_answer(scope, self._attempt)) is not None:
+                return answer_type.model_validate(earlier)
+            answer = action(scope)
+            if self._attempt:
+                idempotency.keep(scope, self._attempt, answer.model_dump(mode="json"))
+        return answer
+
+    def submit(self, kind: JobKind[Any, Any], request: Schema) -> sa.RowMapping:
+        """The job is committed before any worker is woken."""
+        if earlier := self.earlier(JobId):
+            return self.job(earlier.id)
+        new = prepare(kind, request, self.context())
+        queued = self.write(JobId, lambda scope: JobId(id=enqueue(scope, new, self.settings, caller_wakes=True)["id"]))
+        job = self.job(queued.id)
+        self._service.wake(len(new.parts) or 1)
+        return job
+
+    def job(self, job_id: str) -> sa.RowMapping:
+        with self.library.reading() as scope:
+            return jobs.get(scope, job_id)
+
+    def cancel(self, job_id: str) -> sa.RowMapping:
+        def cancel(scope: Scope) -> JobId:
+            jobs.cancel(scope, job_id)
+            return JobId(id=job_id)
+
+        return self.job(self.write(JobId, cancel).id)

@@ -1,0 +1,48 @@
+"""From a request to a queued job."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from longevity.core.errors import InputError, TooManyError
+from longevity.core.schema import Schema
+from longevity.settings import Settings
+from longevity.store import jobs
+from longevity.store.catalogue import require_all
+from longevity.store.scope import Scope
+from longevity.workers.kinds.base import Context, JobKind
+
+PART_COST = 1.0
+"""A job that costs more is long, and is split into parts of about this cost if its kind can be."""
+
+
+def prepare(kind: JobKind[Any, Any], request: Schema, context: Context) -> jobs.NewJob:
+    """Raises InputError if the job cannot work, or would cost too much. `context` must be a fresh one."""
+    resolved, warnings = kind.resolve(request, context)
+    cost, most = kind.cost(resolved, context), context.settings.max_job_cost
+    if cost > most:
+        raise InputError(
+            f"The job would cost about {cost:,.0f} seconds of one core, and the limit is {most:,.0f}.",
+            field="body",
+            remedy="Ask for fewer paths, samples, outputs or candidates, or raise LONGEVITY_MAX_JOB_COST.",
+        )
+    parts = kind.split.ranges(resolved, context, PART_COST) if kind.split and cost > PART_COST else []
+    return jobs.NewJob(
+        kind.name,
+        resolved.model_dump(mode="json"),
+        [warning.model_dump() for warning in warnings],
+        sorted(context.used),
+        cost > PART_COST,
+        parts if len(parts) > 1 else [],
+    )
+
+
+def enqueue(scope: Scope, new: jobs.NewJob, settings: Settings, *, caller_wakes: bool) -> sa.RowMapping:
+    """Needs the write lock. Unless the caller wakes workers after its commit, the next sweep does."""
+    if jobs.count_open(scope) >= settings.max_queued_jobs:
+        raise TooManyError(
+            f"You have {settings.max_queued_jobs} jobs queued or running, which is the limit.",
+            remedy="Wait for some to end, or cancel some.",
+        )
+    require_all(scope, new.used)
+    return jobs.create(scope, new, settings.lease_seconds if caller_wakes else 0)
