@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo serve test lint format figures bench constraints
+.PHONY: demo serve test lint format figures bench soak constraints
 
 demo: $(VENV)/.runtime
 	@$(BIN)/longevity demo
@@ -30,6 +30,9 @@ figures: $(VENV)/.test
 
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks
+
+soak: $(VENV)/.test
+	$(BIN)/python -m benchmarks.soak
 
 # Pin what is installed now.
 constraints:

@@ -5,10 +5,11 @@ from contextlib import closing
 import psutil
 import pytest
 
+from tests.support import faults
 from tests.support.deployment import Deployment
 from tests.support.servers import eventually
 
-LONG = {"parameter_set": "p", "paths": 150_000, "seed": 1}
+LONG = {"parameter_set": "p", "paths": 200_000, "seed": 1}
 
 
 def prepared(folder, postgres=None):
@@ -35,13 +36,20 @@ def start_long_job(api):
     return job_id
 
 
-@pytest.mark.parametrize("mode", ["embedded", "celery"])
-def test_a_worker_process_is_killed(request, mode):
+@pytest.mark.parametrize(
+    ("mode", "fault"),
+    [
+        ("embedded", faults.kill_worker_processes),
+        ("celery", faults.kill_worker_processes),
+        ("celery", faults.kill_server),
+        ("celery", faults.restart_postgres),
+    ],
+)
+def test_a_fault_in_the_middle_of_a_job(request, mode, fault):
     deployment = request.getfixturevalue(mode)
     job_id = start_long_job(deployment.api)
-    for child in psutil.Process((deployment.worker or deployment.server).popen.pid).children():
-        if "resource_tracker" not in " ".join(child.cmdline()):
-            child.kill()
+    fault(deployment)
+    deployment.api.wait_until_ready()
     assert deployment.api.finished(job_id)["result"] == deployment.right_result
 
 

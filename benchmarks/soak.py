@@ -1,0 +1,107 @@
+"""Run many jobs while the service's own processes are killed, and check that each gets exactly one right result.
+
+python -m benchmarks.soak [JOBS]
+"""
+
+import itertools
+import json
+import random
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import httpx
+
+from tests.support import faults
+from tests.support.deployment import Deployment
+from tests.support.servers import Postgres, eventually
+
+_CALLERS = 4
+_CALM_SECONDS = (2.0, 5.0)
+_PATIENCE_SECONDS = 600
+# Every fault may hit the same job, so it is allowed more attempts than by default.
+_SETTINGS = {"workers": 2, "lease_seconds": 2, "max_attempts": 10}
+
+
+def _requests() -> list[tuple[str, dict[str, Any]]]:
+    on_set = {"parameter_set": "p", "seed": 1}
+    return [
+        ("calibrations", {"dataset": "d", "sex": "female"}),
+        ("valuations", on_set),
+        ("capital", on_set),
+        *(("simulations", on_set | {"seed": seed, "paths": 20_000}) for seed in range(6)),
+        ("simulations", on_set | {"paths": 300_000}),  # split into parts
+    ]
+
+
+def soak(deployment: Deployment, kinds: list[Callable[[Deployment], None]], count: int) -> bool:
+    api, requests = deployment.api, _requests()
+    api.upload("d")
+    api.run("calibrations", dataset="d", sex="male", name="p")
+    right = [api.run(route, **body)["result"] for route, body in requests]
+    before, started, done, struck = _job_count(api), time.monotonic(), threading.Event(), Counter[str]()
+
+    def strike() -> None:
+        pauses = random.Random(1)
+        for fault in itertools.cycle(kinds):
+            if done.wait(pauses.uniform(*_CALM_SECONDS)):
+                return
+            fault(deployment)
+            struck[fault.__name__] += 1
+            api.wait_until_ready()
+
+    def is_right(number: int) -> bool:
+        route, body = requests[number % len(requests)]
+
+        def ended() -> Any:
+            headers = {"Idempotency-Key": f"soak-{number}"}
+            response = api.post(f"/v1/{route}", json=body, headers=headers, params={"wait": 10})
+            return response.status_code == 200 and response.json()
+
+        return bool(
+            eventually(ended, _PATIENCE_SECONDS, [httpx.TransportError])["result"] == right[number % len(right)]
+        )
+
+    with ThreadPoolExecutor(_CALLERS + 1) as pool:
+        striking = pool.submit(strike)
+        try:
+            good = sum(pool.map(is_right, range(count)))
+        finally:
+            done.set()
+        striking.result()
+    made = _job_count(api) - before
+    print(
+        json.dumps(
+            {"asked": count, "made": made, "right": good, "seconds": round(time.monotonic() - started), **struck}
+        )
+    )
+    return made == good == count
+
+
+def _job_count(api: httpx.Client) -> int:
+    count, cursor = 0, {}
+    while True:
+        page = api.get("/v1/jobs", params={"limit": 200, **cursor}).json()
+        count += len(page["items"])
+        if not page["next_cursor"]:
+            return count
+        cursor = {"cursor": page["next_cursor"]}
+
+
+def main(count: int) -> bool:
+    with tempfile.TemporaryDirectory() as folder, closing(Postgres()) as postgres:
+        with closing(Deployment(Path(folder), postgres, **_SETTINGS)) as distributed:
+            sound = soak(distributed, faults.DISTRIBUTED, count)
+        with closing(Deployment(Path(folder), **_SETTINGS)) as embedded:
+            return soak(embedded, faults.EMBEDDED, count // 5) and sound
+
+
+if __name__ == "__main__":
+    sys.exit(not main(int(sys.argv[1]) if sys.argv[1:] else 500))
