@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo serve test lint format figures bench soak constraints
+.PHONY: demo serve test lint format figures scoreboard bench soak constraints
 
 demo: $(VENV)/.runtime
 	@$(BIN)/longevity demo
@@ -27,6 +27,9 @@ format: $(VENV)/.lint
 
 figures: $(VENV)/.test
 	$(BIN)/python -m studies.published
+
+scoreboard: $(VENV)/.test
+	$(BIN)/python -m studies.scoreboard
 
 bench: $(VENV)/.test
 	$(BIN)/python -m benchmarks

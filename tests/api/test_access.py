@@ -13,7 +13,7 @@ from tests.support.servers import clean_environment, free_port
 ON_SET = {"parameter_set": "secret"}
 ON_DATA = {"dataset": "secret", "sex": "male"}
 REFERRING_BODIES = {
-    **dict.fromkeys(["calibrations", "comparisons"], ON_DATA),
+    **dict.fromkeys(["calibrations", "comparisons", "backtests"], ON_DATA),
     **dict.fromkeys(["simulations", "break-tests", "valuations", "capital", "hedges", "bond-prices", "quotes"], ON_SET),
 }
 REFERRING_TO_NOTHING = {"datasets", "portfolios", "parameter-sets", "hmd-downloads"}

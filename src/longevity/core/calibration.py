@@ -1,14 +1,16 @@
 """dataset -> model fit -> process -> parameter set."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
 from longevity.core.arrays import nullable, spell_runs
 from longevity.core.data.grid import Dataset
-from longevity.core.errors import InputError, NumericalError
+from longevity.core.errors import InputError, NumericalError, within_field
 from longevity.core.models.bootstrap import Bootstrap
 from longevity.core.models.fitting import ModelFit, fit_model
 from longevity.core.models.presets.cbd import Cbd
@@ -16,15 +18,25 @@ from longevity.core.models.problem import Problem, pose_problem
 from longevity.core.models.registry import AnyModel
 from longevity.core.parameter_set import Dynamics, ParameterSet, PeriodIndex, Source
 from longevity.core.plausibility import doubts_about
+from longevity.core.pooling import pool_changes
 from longevity.core.processes.base import IndexHistory, Process
+from longevity.core.processes.pooled import PooledChanges
 from longevity.core.processes.registry import AnyProcess
 from longevity.core.processes.trend_change import TrendChange
 from longevity.core.schema import AgeRange, Notice, Progress, Schema, Sex, Year, YearRange, ignore_progress, part_of
+from longevity.core.shocks import Jumps, estimate_jumps, shock_years
 from longevity.version import VERSION
 
 DEFAULT_AGES = (50, 89)
 PANDEMIC_YEARS = (2020, 2021, 2022)
 _UNSOUND = ("explosive_process", "process_not_converged")
+
+Shocks = Annotated[
+    Literal["keep", "exclude", "jumps"],
+    Field(
+        description="`exclude` finds years of war and epidemic and gives them no weight. `jumps` also simulates such."
+    ),
+]
 
 
 class Selection(Schema):
@@ -73,6 +85,7 @@ class Selection(Schema):
 class Calibration(Selection):
     model: AnyModel = Cbd()
     process: AnyProcess = TrendChange()
+    shocks: Shocks = "keep"
     bootstrap: Bootstrap | None = None
 
     def with_defaults(self, dataset: Dataset) -> tuple[Self, list[Notice]]:
@@ -87,22 +100,41 @@ class Calibration(Selection):
         self.process.check(experience.years[problem.fitted_years], len(problem.structure.loadings))
         return problem
 
+    def pose_references(self, dataset: Dataset, references: Sequence[Dataset]) -> list[Problem]:
+        """The same model on the whole history of each, up to this calibration's last year."""
+        if references and not self.process.can_pool():
+            cause = f"The {self.process.type} process pools no trend changes."
+            raise InputError(cause, field="reference_datasets", remedy="Use trend_change, or an ensemble with it.")
+        chosen, _ = self.with_defaults(dataset)
+        assert chosen.years is not None
+        problems = []
+        for position, reference in enumerate(references):
+            years = (reference.years[0], max(min(chosen.years[1], reference.years[1]), reference.years[0]))
+            model = self.model.model_copy(update={"cell_weights": []})
+            same = chosen.model_copy(update={"years": years, "model": model, "process": TrendChange()})
+            with within_field(f"reference_datasets.{position}", replace=True):
+                problems.append(same.pose(reference))
+        return problems
+
     def fit_cost(self, dataset: Dataset) -> float:
         """Roughly the seconds on one core for one fit, of which a bootstrap has many."""
         problem = self.pose(dataset)
         structure = problem.structure
         on_ridge = structure.cohort is not None and bool(structure.estimated_loadings)
         per_cell = 3e-4 if on_ridge else 3e-6 if structure.cohort else 1e-6
-        return problem.weights.size * per_cell + len(structure.loadings) * self.process.seconds_per_index
+        return problem.weights.size * per_cell + len(structure.loadings) * self.process.cost_per_index()
 
 
 def index_history(fit: ModelFit) -> IndexHistory:
-    problem = fit.problem
+    problem, cohort = fit.problem, fit.surface.cohort
+    cohort_drift = cohort.mean if cohort and cohort.process == "arima_110" else 0.0
     return IndexHistory(
         names=list(problem.structure.loadings),
         years=problem.axes.years[problem.fitted_years],
         values=fit.terms.k.T[problem.fitted_years],
         effects=np.sqrt(np.mean(fit.terms.b**2, axis=0)),
+        first_effect=float(fit.terms.b[:, 0].mean()),
+        other_drift=float(fit.terms.d.mean() + cohort_drift * fit.terms.b0.mean()),
     )
 
 
@@ -115,18 +147,22 @@ def calibrate(
     calibration: Calibration,
     progress: Progress = ignore_progress,
     samples: list[Sample] | None = None,
+    references: Sequence[Dataset] = (),
 ) -> ParameterSet:
     """`samples` are the bootstrap's, if they were drawn elsewhere by `bootstrap_samples`."""
     calibration, _ = calibration.with_defaults(dataset)
     bootstrap = calibration.bootstrap
     first_share = 1 / (1 + bootstrap.samples) if bootstrap else 1
-    fit, process = _final_fit(dataset, calibration)
+    basis = _Basis.of(dataset, calibration, references)
     progress(0.4 * first_share)
-    problem, history = fit.problem, index_history(fit)
-    calibrated = process.calibrate(history)
+    fit, problem, history = basis.fit, basis.fit.problem, basis.history(basis.fit)
+    calibrated = basis.process.calibrate(history)
+    jumps, shock_warnings = basis.shocks(calibration)
     progress(0.9 * first_share)
     if bootstrap and samples is None:
-        samples = bootstrap_samples(dataset, calibration, range(bootstrap.samples), part_of(progress, first_share, 1))
+        samples = bootstrap_samples(
+            dataset, calibration, range(bootstrap.samples), part_of(progress, first_share, 1), references
+        )
     sample_warnings = _sample_doubts(samples or [], bootstrap.samples) if bootstrap else []
     ages, years = problem.axes.ages, problem.axes.years
     trends = calibrated.process.trends(years[-1] - history.years[-1])
@@ -136,7 +172,7 @@ def calibrate(
             data_hash=dataset.content_hash,
             sex=calibration.sex,
             synthetic=dataset.synthetic,
-            excluded_years=calibration.exclude_years or [],
+            excluded_years=basis.excluded_years,
         ),
         ages=(ages[0], ages[-1]),
         years=(years[0], years[-1]),
@@ -150,31 +186,71 @@ def calibrate(
             PeriodIndex(name=name, years=years.tolist(), values=nullable(values), trend=trends[i] if trends else None)
             for i, (name, values) in enumerate(zip(history.names, fit.indexes().T, strict=True))
         ],
+        jumps=jumps,
         bootstrap=calibration.bootstrap,
         samples=[Dynamics(surface=sample.surface, process=sample.process) for sample in samples or ()],
     )
-    warnings = [*fit.warnings(), *calibrated.warnings, *sample_warnings, *doubts_about(parameters)]
+    warnings = [*fit.warnings(), *shock_warnings, *calibrated.warnings, *sample_warnings, *doubts_about(parameters)]
     return parameters.model_copy(update={"warnings": warnings})
 
 
-def _final_fit(dataset: Dataset, calibration: Calibration) -> tuple[ModelFit, Process]:
-    fit = fit_model(calibration.pose(dataset))
-    if (refit := calibration.process.refit(index_history(fit))) is None:
-        return fit, calibration.process
-    later = {"years": (refit[0], int(fit.problem.axes.years[-1])), "process": refit[1]}
-    return fit_model(calibration.model_copy(update=later).pose(dataset)), refit[1]
+@dataclass(frozen=True)
+class _Basis:
+    """The model fit that the process is calibrated on."""
+
+    fit: ModelFit
+    process: Process
+    excluded_years: list[int]  # those asked for, and the shocks found
+    pools: Sequence[PooledChanges]
+
+    @classmethod
+    def of(cls, dataset: Dataset, calibration: Calibration, references: Sequence[Dataset]) -> Self:
+        """`calibration` has its defaults filled in."""
+        fit, excluded = fit_model(calibration.pose(dataset)), calibration.exclude_years or []
+        history = index_history(fit)
+        if calibration.shocks != "keep":
+            excluded = sorted(
+                excluded + shock_years(history.years, history.values[:, 0] * history.first_effect).tolist()
+            )
+            calibration = calibration.model_copy(update={"exclude_years": excluded})
+            fit = fit_model(calibration.pose(dataset))
+        if refit := calibration.process.refit(index_history(fit)):
+            later = {"years": (refit[0], int(fit.problem.axes.years[-1])), "process": refit[1]}
+            calibration = calibration.model_copy(update=later)
+            fit = fit_model(calibration.pose(dataset))
+        others = [fit_model(problem) for problem in calibration.pose_references(dataset, references)]
+        if not all(other.converged for other in others):
+            cause = "The model did not converge on a reference dataset."
+            raise NumericalError(cause, field="reference_datasets", remedy="Choose a simpler model.")
+        return cls(fit, calibration.process, excluded, pool_changes(list(map(index_history, others))) if others else ())
+
+    def history(self, fit: ModelFit) -> IndexHistory:
+        return replace(index_history(fit), pools=self.pools)
+
+    def shocks(self, calibration: Calibration) -> tuple[Jumps | None, list[Notice]]:
+        jumps, doubts = None, {}
+        if found := set(self.excluded_years) - set(calibration.exclude_years or ()):
+            doubts["shock_years_excluded"] = f"{spell_runs(found)} stand out as shocks, and carry no weight."
+        if calibration.shocks == "jumps":
+            history, index = index_history(self.fit), self.fit.indexes()[:, 0]
+            seen = np.isfinite(index)
+            jumps = estimate_jumps(self.fit.problem.axes.years[seen], index[seen], history.years, history.first_effect)
+            if jumps is None:
+                doubts["no_shocks"] = "These years hold no shock, so none is simulated. Use a longer history."
+        return jumps, [Notice(code=code, message=message) for code, message in doubts.items()]
 
 
-def bootstrap_samples(dataset: Dataset, calibration: Calibration, numbers: range, progress: Progress) -> list[Sample]:
-    """Those of these numbers that have a usable fit. The bootstrap must have its seed."""
+def bootstrap_samples(
+    dataset: Dataset, calibration: Calibration, numbers: range, progress: Progress, references: Sequence[Dataset] = ()
+) -> list[Sample]:
+    """Those of these numbers that have a usable fit. `calibration` has its defaults filled in."""
     assert calibration.bootstrap is not None
-    fit, process = _final_fit(dataset, calibration)
-    samples = []
-    for done, refit in enumerate(calibration.bootstrap.refits(fit, numbers)):
+    basis, samples = _Basis.of(dataset, calibration, references), []
+    for done, refit in enumerate(calibration.bootstrap.refits(basis.fit, numbers)):
         progress(done / len(numbers))
         if refit is not None:
             with suppress(NumericalError):
-                calibrated = process.calibrate(index_history(refit))
+                calibrated = basis.process.calibrate(basis.history(refit))
                 unsound = any(warning.code in _UNSOUND for warning in calibrated.warnings)
                 samples.append(Sample(surface=refit.surface, process=calibrated.process, unsound=unsound))
     return samples

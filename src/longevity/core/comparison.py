@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field
 
-from longevity.core.calibration import Calibration, Selection, calibrate
+from longevity.core.calibration import Calibration, Selection, Shocks, calibrate
 from longevity.core.data.grid import Dataset
 from longevity.core.errors import Failure, InputError, LongevityError, within_field
 from longevity.core.models.fitting import FitSummary
@@ -29,6 +29,7 @@ class Candidate(Schema):
     """Default: the types of the model and the process."""
     model: AnyModel = Cbd()
     process: AnyProcess = TrendChange()
+    shocks: Shocks = "keep"
 
     @property
     def label(self) -> str:
@@ -36,7 +37,7 @@ class Candidate(Schema):
 
     def on(self, selection: Selection) -> Calibration:
         fields = {name: getattr(selection, name) for name in Selection.model_fields}
-        return Calibration(**fields, model=self.model, process=self.process)
+        return Calibration(**fields, model=self.model, process=self.process, shocks=self.shocks)
 
 
 class Comparison(Selection, Simulation):

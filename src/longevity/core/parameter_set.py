@@ -18,6 +18,7 @@ from longevity.core.models.surface import Surface
 from longevity.core.processes.base import Trend
 from longevity.core.processes.registry import AnyFittedProcess, AnyProcess
 from longevity.core.schema import AgeRange, Notice, Schema, Sex, Year, YearRange
+from longevity.core.shocks import Jumps
 
 _MOST_YEARS = 1000
 
@@ -69,6 +70,8 @@ class ParameterSet(Dynamics):
     process_options: AnyProcess | None = None
     fit: FitSummary | None = None
     indexes: list[PeriodIndex]
+    jumps: Jumps | None = None
+    """Transitory shocks on top of the process. The central path has none."""
     bootstrap: Bootstrap | None = None
     samples: list[Dynamics] = []
     """The bootstrap's refits. Simulated paths take turns among them."""

@@ -5,8 +5,9 @@ import pytest
 from pydantic import ValidationError
 from scipy import stats
 
-from longevity.core.calibration import Calibration, calibrate, residuals_of
+from longevity.core.calibration import Calibration, calibrate
 from longevity.core.errors import InputError
+from longevity.core.models.residuals import deviance_residuals
 from longevity.core.parameter_set import ParameterSet
 from longevity.core.processes.base import IndexHistory
 from longevity.core.processes.changing_drift import ChangingDrift, FittedChangingDrift
@@ -69,7 +70,9 @@ def test_the_refit_equals_a_calibration_from_the_break_year(synthetic, break_yea
     assert (refitted.surface, refitted.process.drift) == (plain.surface, plain.process.drift)
     assert ("break_not_significant" in codes(refitted)) == ("break_not_significant" in codes(kept))
     assert ParameterSet.model_validate_json(refitted.model_dump_json()) == refitted
-    assert residuals_of(refitted, synthetic) == residuals_of(plain, synthetic)
+    assert deviance_residuals(refitted.problem_on(synthetic), refitted.fitted_predictor()) == deviance_residuals(
+        plain.problem_on(synthetic), plain.fitted_predictor()
+    )
 
 
 def test_simulated_changes_have_the_stated_frequency_signs_and_sizes():

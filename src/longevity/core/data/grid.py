@@ -3,7 +3,7 @@
 import hashlib
 import io
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,12 @@ class Dataset:
         ages, years = ages or self.ages, years or self.years
         cells = (self.sexes.index(sex), _within(ages, self.ages, "ages"), _within(years, self.years, "years"))
         return Experience(inclusive(ages), inclusive(years), self.deaths[cells], self.exposures[cells])
+
+    def until(self, last_year: int, since: int | None = None) -> "Dataset":
+        """Without any later year, or any before `since`."""
+        years = (max(since or 0, self.years[0]), min(last_year, self.years[1]))
+        kept = _within(years, self.years, "years")
+        return replace(self, years=years, deaths=self.deaths[..., kept], exposures=self.exposures[..., kept])
 
     @cached_property
     def content_hash(self) -> str:

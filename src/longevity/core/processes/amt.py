@@ -7,9 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from longevity.core.arrays import Floats
-from longevity.core.processes import pooled
 from longevity.core.processes.base import Calibrated, IndexHistory
-from longevity.core.processes.judgement import FEWEST_OWN_CHANGES, Judgement, PiecewiseLinear
+from longevity.core.processes.judgement import FEWEST_OWN_CHANGES, Judgement, PiecewiseLinear, borrows_shipped_figures
 from longevity.core.processes.piecewise import (
     FittedPiecewiseLinear,
     IndexTrend,
@@ -64,6 +63,7 @@ class Amt(PiecewiseLinear[AmtJudgement]):
         found = self.chow_curves(history, self.significance)
         fitted = FittedAmt(
             indexes=[self._index(series, curve, history, position) for position, (series, curve) in enumerate(found)],
+            learnt=borrows_shipped_figures(history, [curve for _, curve in found]),
             noise_covariance=self.noise(_recent_covariance(found)),
         )
         return Calibrated(fitted, self.common_doubts(history.names, [curve for _, curve in found]))
@@ -76,7 +76,7 @@ class Amt(PiecewiseLinear[AmtJudgement]):
         if len(sizes) >= FEWEST_OWN_CHANGES:
             probability, mean, deviation = len(sizes) / len(series.years), sizes.mean(), sizes.std(ddof=1)
         else:
-            pool = pooled.for_index(history, position)
+            pool = history.pool(position)
             probability = pool.credible_probability(len(sizes), len(series.years))
             mean, deviation = pool.mean, np.sqrt(pool.root_mean_square**2 - pool.mean**2)
         estimates = {"probability": probability, "magnitude_mean": mean, "magnitude_deviation": deviation}

@@ -1,14 +1,15 @@
 """The interface of a process: options that calibrate, and a fitted form that simulates."""
 
 from abc import abstractmethod
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
 
 from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
+from longevity.core.processes.pooled import FIRST_INDEX, LATER_INDEXES, PooledChanges
 from longevity.core.schema import Notice, Schema
 
 
@@ -20,6 +21,14 @@ class IndexHistory:
     years: Ints
     values: Floats  # (years, indexes)
     effects: Floats  # (indexes,): root mean square change of the predictor over ages, per unit of the index
+    first_effect: float = 1.0  # the mean change, for the first index
+    other_drift: float = 0.0  # the yearly change of the mean predictor that comes from age trends and cohort effects
+    pools: Sequence[PooledChanges] = ()  # by index: the trend changes of reference populations, if any were named
+
+    def pool(self, position: int) -> PooledChanges:
+        """Those of the reference populations, or else the shipped ones, in that index's own units."""
+        pool = self.pools[position] if self.pools else LATER_INDEXES if position else FIRST_INDEX
+        return replace(pool, log_mean=pool.log_mean - np.log(self.effects[position]))
 
 
 class Trend(Schema):
@@ -46,8 +55,6 @@ class FittedProcess(Schema):
     """All that a simulation needs. Step 1 is the year after the last one that carries weight."""
 
     type: str
-    is_trend_stationary: ClassVar[bool] = False
-    """Whether a year's noise is gone by the next."""
 
     @property
     @abstractmethod
@@ -67,6 +74,14 @@ class FittedProcess(Schema):
     def simulate_trend(self, generator: np.random.Generator, steps: int, paths: int) -> tuple[Floats, Floats] | None:
         """The true level and slope under the paths that `simulate` draws from this generator, if there are such."""
         return None
+
+    def is_trend_stationary(self) -> bool:
+        """Whether a year's noise is gone by the next."""
+        return False
+
+    def uses_learnt_defaults(self) -> bool:
+        """Whether shipped figures went in, which know the years up to `pooled.LEARNT_UNTIL`."""
+        return False
 
     def evidence(self) -> Evidence | None:
         return None
@@ -93,6 +108,16 @@ class Process(Schema):
 
     @abstractmethod
     def calibrate(self, history: IndexHistory) -> Calibrated: ...
+
+    def can_pool(self) -> bool:
+        """Whether it takes in the trend changes of reference populations."""
+        return False
+
+    def cost_per_index(self) -> float:
+        return self.seconds_per_index
+
+    def may_refit(self) -> bool:
+        return False
 
     def refit(self, history: IndexHistory) -> "tuple[int, Process] | None":
         """To have the model fitted again from a later first year: that year, and the process to calibrate then."""

@@ -43,6 +43,10 @@ class Judgement(Schema):
 _Judgement = TypeVar("_Judgement", bound=Judgement)
 
 
+def borrows_shipped_figures(history: IndexHistory, curves: Sequence[TrendCurve]) -> bool:
+    return not history.pools and min(len(curve.changes) for curve in curves) < FEWEST_OWN_CHANGES
+
+
 class PiecewiseLinear(Process, Generic[_Judgement]):
     max_changes: int = Field(default=10, ge=0, le=20)
     min_segment_years: int = Field(default=5, ge=2, le=100)
@@ -111,7 +115,7 @@ class PiecewiseLinear(Process, Generic[_Judgement]):
             if (count := len(curve.changes)) < FEWEST_OWN_CHANGES:
                 message = (
                     f"The {name} index shows {'one' if count else 'no'} trend change, too few to estimate their size. "
-                    "Figures pooled over national populations stand in for any that were not given."
+                    "Pooled figures of other populations stand in for any that were not given."
                 )
                 doubts.append(Notice(code="few_trend_changes", message=message))
             if count == self.max_changes and self.fixed_changes(position) is None:

@@ -5,7 +5,7 @@ slope(t) = slope(t - 1) + change(t);  trend(t) = trend(t - 1) + slope(t);  index
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -46,9 +46,10 @@ class IndexTrend(Schema):
 
 
 class FittedPiecewiseLinear(FittedProcess):
-    is_trend_stationary: ClassVar[bool] = True
     indexes: Sequence[IndexTrend]
     noise_covariance: Covariance
+    learnt: bool = False
+    """Whether the shipped pooled figures went in."""
 
     @model_validator(mode="after")
     def _same_size(self) -> Self:
@@ -63,6 +64,12 @@ class FittedPiecewiseLinear(FittedProcess):
     @abstractmethod
     def slope_changes(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
         """(steps, indexes, paths), with mean zero."""
+
+    def is_trend_stationary(self) -> bool:
+        return True
+
+    def uses_learnt_defaults(self) -> bool:
+        return self.learnt
 
     def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
         levels, slopes = self._start_and_slopes(generator, steps, paths)
@@ -96,10 +103,15 @@ class FittedPiecewiseLinear(FittedProcess):
         return moved if len(moved) == self.index_count else None
 
 
+def choose(generator: np.random.Generator, choices: Sequence[Weighted], paths: int) -> Ints:
+    """(paths,): a position among the choices, by weight."""
+    cumulative = np.cumsum([choice.weight for choice in choices])
+    return np.asarray(np.searchsorted(cumulative[:-1], generator.random(paths) * cumulative[-1], side="right"))
+
+
 def draw(generator: np.random.Generator, choices: Sequence[Weighted], fields: Sequence[str], paths: int) -> Floats:
     """(fields, paths): the fields of one weighted choice per path."""
-    cumulative = np.cumsum([choice.weight for choice in choices])
-    picks = np.searchsorted(cumulative[:-1], generator.random(paths) * cumulative[-1], side="right")
+    picks = choose(generator, choices, paths)
     return np.array([[getattr(choice, name) for choice in choices] for name in fields], dtype=np.float64)[:, picks]
 
 

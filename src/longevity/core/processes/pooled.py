@@ -4,9 +4,7 @@
 """
 
 import math
-from dataclasses import dataclass, replace
-
-from longevity.core.processes.base import IndexHistory
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -25,16 +23,11 @@ class PooledChanges:
     def root_mean_square(self) -> float:
         return math.exp(self.log_mean + self.log_deviation**2)
 
-    def credible_probability(self, changes: int, years: int) -> float:
-        """The index's own frequency, with one pooled change and its mean waiting time added."""
-        return (changes + 1) / (years + 1 / self.probability)
+    def credible_probability(self, changes: int, years: int, borrowed: float = 1) -> float:
+        """The index's own frequency, with so many pooled changes and their mean waiting time added."""
+        return (changes + borrowed) / (years + borrowed / self.probability)
 
 
+LEARNT_UNTIL = 2019
 FIRST_INDEX = PooledChanges(probability=0.027, log_mean=-4.17, log_deviation=0.58)
 LATER_INDEXES = PooledChanges(probability=0.024, log_mean=-4.95, log_deviation=0.51)
-
-
-def for_index(history: IndexHistory, position: int) -> PooledChanges:
-    """In that index's own units."""
-    pool = LATER_INDEXES if position else FIRST_INDEX
-    return replace(pool, log_mean=pool.log_mean - math.log(history.effects[position]))

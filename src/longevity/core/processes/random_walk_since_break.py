@@ -48,6 +48,9 @@ class RandomWalkSinceBreak(Process):
                 remedy=f"Give a year from {years[0]} to {years[-_FEWEST_YEARS_SINCE]}, or leave it out.",
             )
 
+    def may_refit(self) -> bool:
+        return self.refit_model
+
     def refit(self, history: IndexHistory) -> tuple[int, Process] | None:
         if not self.refit_model:
             return None

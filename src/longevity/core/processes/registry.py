@@ -4,10 +4,12 @@ from longevity.core.processes.amt import Amt, FittedAmt
 from longevity.core.processes.arima import Arima, FittedArima
 from longevity.core.processes.base import FittedProcess, Process
 from longevity.core.processes.changing_drift import ChangingDrift, FittedChangingDrift
+from longevity.core.processes.ensemble import Ensemble, FittedEnsemble, FittedMember, Member
 from longevity.core.processes.garch import FittedGarch, Garch
 from longevity.core.processes.markov_switching import FittedMarkovSwitching, MarkovSwitching
 from longevity.core.processes.random_walk import FittedRandomWalk, RandomWalk
 from longevity.core.processes.random_walk_since_break import FittedRandomWalkSinceBreak, RandomWalkSinceBreak
+from longevity.core.processes.reverting_trend import FittedRevertingTrend, RevertingTrend
 from longevity.core.processes.structural_change import FittedStructuralChange, StructuralChange
 from longevity.core.processes.sweeting import FittedSweeting, Sweeting
 from longevity.core.processes.threshold_ar import FittedThresholdAr, ThresholdAr
@@ -28,7 +30,14 @@ PROCESSES: dict[type[Process], type[FittedProcess]] = {
     Garch: FittedGarch,
     Arima: FittedArima,
     Varima: FittedVarima,
+    RevertingTrend: FittedRevertingTrend,
 }
+
+# An ensemble mixes any of those, so it joins last.
+_MEMBERS = {"AnyMember": one_of(PROCESSES), "AnyFittedMember": one_of(PROCESSES.values())}
+for _schema in (Member, Ensemble, FittedMember, FittedEnsemble):
+    _schema.model_rebuild(_types_namespace=_MEMBERS)
+PROCESSES[Ensemble] = FittedEnsemble
 
 if TYPE_CHECKING:
     AnyProcess = Process

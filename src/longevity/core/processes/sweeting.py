@@ -9,9 +9,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from longevity.core.arrays import Floats, Ints
 from longevity.core.errors import InputError
-from longevity.core.processes import pooled
 from longevity.core.processes.base import Calibrated, IndexHistory
-from longevity.core.processes.judgement import FEWEST_OWN_CHANGES, Judgement, PiecewiseLinear
+from longevity.core.processes.judgement import FEWEST_OWN_CHANGES, Judgement, PiecewiseLinear, borrows_shipped_figures
 from longevity.core.processes.noise import Covariance, covariance_root
 from longevity.core.processes.piecewise import FittedPiecewiseLinear, IndexTrend, describe_curve, starting_trends
 from longevity.core.schema import Probability, Schema
@@ -107,12 +106,13 @@ class Sweeting(PiecewiseLinear[SweetingJudgement]):
             indexes=[self._index(curve, history, position) for position, curve in enumerate(curves)],
             events=_event_probabilities(past, history) if self.events is None else self.events,
             change_correlation=self.change_correlation or _joint_correlation(past).tolist(),
+            learnt=borrows_shipped_figures(history, curves),
             noise_covariance=self.noise(np.diag([graduate(row, 0).variances[-1] for row in squares])),
         )
         return Calibrated(fitted, self.common_doubts(history.names, curves, "events", "change_correlation"))
 
     def _index(self, curve: TrendCurve, history: IndexHistory, position: int) -> SweetingIndex:
-        last_year, size = history.years[-1], pooled.for_index(history, position).root_mean_square
+        last_year, size = history.years[-1], history.pool(position).root_mean_square
         if len(curve.changes) >= FEWEST_OWN_CHANGES:
             size = np.sqrt(np.mean(curve.changes**2))
         return SweetingIndex(
@@ -146,7 +146,7 @@ def _event_probabilities(past: Floats, history: IndexHistory) -> list[ChangeEven
     probabilities = {members: count / chances for members, count in counts.items()}
     for position, count in enumerate(np.count_nonzero(past, axis=0)):
         if count < FEWEST_OWN_CHANGES:
-            lacking = pooled.for_index(history, position).credible_probability(count, chances) - count / chances
+            lacking = history.pool(position).credible_probability(count, chances) - count / chances
             probabilities[(position + 1,)] = probabilities.get((position + 1,), 0) + max(lacking, 0)
     total = max(sum(probabilities.values()), 1)
     return [ChangeEvent(indexes=list(members), probability=p / total) for members, p in sorted(probabilities.items())]

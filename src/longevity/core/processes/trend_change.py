@@ -7,7 +7,6 @@ import numpy as np
 from pydantic import Field
 
 from longevity.core.arrays import Floats
-from longevity.core.processes import pooled
 from longevity.core.processes.base import Calibrated, IndexHistory
 from longevity.core.processes.judgement import FEWEST_OWN_CHANGES, Judgement, PiecewiseLinear
 from longevity.core.processes.piecewise import (
@@ -29,6 +28,7 @@ from longevity.core.trends.search import best_curves
 from longevity.core.trends.selection import Criterion, TrendAnalysis, analyse_trend
 
 _LEAST_CREDIBLE_SPREAD = 0.1
+_DEFAULT_POOL_WEIGHT = 4
 
 
 class LognormalChanges(Weighted):
@@ -39,7 +39,7 @@ class LognormalChanges(Weighted):
     count: int | None = None
     """The number of past changes that this alternative assumes."""
     pooled: bool = False
-    """Whether the magnitudes are pooled figures, for want of changes."""
+    """Whether pooled figures went in."""
 
 
 class TrendChangeIndex(IndexTrend):
@@ -79,13 +79,21 @@ class TrendChange(PiecewiseLinear[TrendChangeJudgement]):
     """Allow for a recent change that cannot be detected yet."""
     change_uncertainty: bool = True
     """Allow for more or fewer past changes than were detected."""
+    pool_weight: float | None = Field(default=None, ge=0, le=1000)
+    """Pooled figures count as this many changes of the index's own. Default: 4 with reference datasets, else 0."""
+
+    def can_pool(self) -> bool:
+        return True
 
     def calibrate(self, history: IndexHistory) -> Calibrated:
-        analyses = [self._analyse(history, position) for position in range(len(history.names))]
+        analyses = [self.analyse(history, position) for position in range(len(history.names))]
         calm_since = max(analysis.regimes.starts[-1] for analysis in analyses)
         residuals = np.array([analysis.residuals[calm_since:] for analysis in analyses])
+        indexes = [self._index(analysis, history, i) for i, analysis in enumerate(analyses)]
+        pooled_share = max(sum(each.weight for each in index.changes if each.pooled) for index in indexes)
         fitted = FittedTrendChange(
-            indexes=[self._index(analysis, history, i) for i, analysis in enumerate(analyses)],
+            indexes=indexes,
+            learnt=not history.pools and pooled_share > 0.01,
             noise_covariance=self.noise(residuals @ residuals.T / residuals.shape[1]),
         )
         doubts = self.common_doubts(history.names, [analysis.best for analysis in analyses])
@@ -93,7 +101,7 @@ class TrendChange(PiecewiseLinear[TrendChangeJudgement]):
             doubts += _doubts(name, analysis, index) + start_doubts(name, index)
         return Calibrated(fitted, doubts)
 
-    def _analyse(self, history: IndexHistory, position: int) -> TrendAnalysis:
+    def analyse(self, history: IndexHistory, position: int) -> TrendAnalysis:
         def candidates(series: Series) -> list[TrendCurve]:
             if (fixed := self.fixed_changes(position)) is not None:
                 return [fit_curve(series, fixed)]
@@ -119,10 +127,30 @@ class TrendChange(PiecewiseLinear[TrendChangeJudgement]):
             ],
             starts=self.starts(position, starts, best, years[-1]),
             changes=[
-                _lognormal_changes(curve, weight, history, position).model_copy(update=given)
+                self._changes(curve, weight, history, position).model_copy(update=given)
                 for curve, weight in zip(counts, analysis.bayesian_weights(counts), strict=True)
                 if weight > NEGLIGIBLE_WEIGHT
             ],
+        )
+
+    def _changes(self, curve: TrendCurve, weight: float, history: IndexHistory, position: int) -> LognormalChanges:
+        """The own changes, mixed with the pool by the credibility count / (count + pool weight)."""
+        count, years, pool = len(curve.changes), len(history.years), history.pool(position)
+        borrowed = (_DEFAULT_POOL_WEIGHT if history.pools else 0) if self.pool_weight is None else self.pool_weight
+        if count >= (1 if borrowed else FEWEST_OWN_CHANGES) and _has_no_idle_change(curve):
+            logs, credibility = np.log(np.abs(curve.changes)), count / (count + borrowed)
+            mean = credibility * logs.mean() + (1 - credibility) * pool.log_mean
+            pooled_variance = pool.log_deviation**2 + (pool.log_mean - mean) ** 2
+            deviation = np.sqrt(credibility * np.mean((logs - mean) ** 2) + (1 - credibility) * pooled_variance)
+        else:
+            mean, deviation, borrowed = pool.log_mean, pool.log_deviation, borrowed or 1
+        return LognormalChanges(
+            weight=weight,
+            count=count,
+            probability=pool.credible_probability(count, years, borrowed),
+            log_mean=mean,
+            log_deviation=deviation,
+            pooled=bool(borrowed),
         )
 
 
@@ -145,16 +173,3 @@ def _has_no_idle_change(curve: TrendCurve) -> bool:
     """On a series without noise a surplus change has size zero, which has no logarithm."""
     sizes = np.abs(curve.changes)
     return bool((sizes > 1e-6 * sizes.max(initial=0)).all())
-
-
-def _lognormal_changes(curve: TrendCurve, weight: float, history: IndexHistory, position: int) -> LognormalChanges:
-    count, years = len(curve.changes), len(history.years)
-    if own := count >= FEWEST_OWN_CHANGES and _has_no_idle_change(curve):
-        logs = np.log(np.abs(curve.changes))
-        probability, mean, deviation = count / years, logs.mean(), logs.std()
-    else:
-        pool = pooled.for_index(history, position)
-        probability, mean, deviation = pool.credible_probability(count, years), pool.log_mean, pool.log_deviation
-    return LognormalChanges(
-        weight=weight, count=count, probability=probability, log_mean=mean, log_deviation=deviation, pooled=not own
-    )

@@ -8,11 +8,12 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.optimize import minimize_scalar
 
-from longevity.core.arrays import Floats, Ints
+from longevity.core.arrays import Floats
 from longevity.core.errors import InputError
 from longevity.core.processes.base import FittedProcess
 from longevity.core.projection.scenarios import BLOCK_PATHS, Projector, Scenarios
 from longevity.core.schema import Schema
+from longevity.core.trends.regression import regression_weights
 
 _MEMORY_RANGE = (0.1, 50.0)
 _SEARCH_YEARS = 40
@@ -73,7 +74,7 @@ class Observer:
         memory = asked.memory and asked.memory * (process.index_count // len(asked.memory))
         if memory is None and asked.window is None:
             memory = best_memory(process)
-        level = asked.level or ("trend" if process.is_trend_stationary else "latest")
+        level = asked.level or ("trend" if process.is_trend_stationary() else "latest")
         return asked.model_copy(update={"memory": memory, "level": level})
 
     def slopes(self, scenarios: Scenarios, seen: int) -> Floats:
@@ -111,19 +112,6 @@ class Observer:
                 weights[0] = years == years[-1]
             lines[:, index] = (weights[:, : len(past)] @ past)[:, None] + weights[:, len(past) :] @ recent[:, index]
         return int(years[-1]), lines[0], lines[1]
-
-
-def regression_weights(years: Ints, memory: float | None, window: int | None = None) -> Floats:
-    """(2, years): applied to a series, these give its regression line's value in the last year, and its slope."""
-    time = years - years[-1]
-    if memory is None:
-        weights = (np.arange(len(years))[::-1] < (window or len(years))).astype(np.float64)
-    else:
-        weights = np.exp(np.maximum(time * np.log1p(1 / memory), -300))
-    weights /= weights.sum()
-    centred = time - weights @ time
-    slope = weights * centred / max(weights @ centred**2, 1e-300)
-    return np.array([weights + slope * centred[-1], slope])
 
 
 def best_memory(process: FittedProcess, blocks: int = _SEARCH_BLOCKS) -> list[float]:

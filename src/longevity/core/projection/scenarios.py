@@ -129,6 +129,8 @@ class Projector:
     ) -> tuple[Floats, Floats]:
         for_process, for_cohorts = generator.spawn(2)
         indexes = dynamics.process.simulate(for_process, self.unseen_years + years, paths)[self.unseen_years :]
+        if jumps := self.parameters.jumps:
+            indexes[:, 0] += jumps.draw(generator.spawn(1)[0], years, paths)
         return np.ascontiguousarray(indexes), self._cohorts(dynamics.surface, years, paths, for_cohorts)
 
     def _cohorts(self, surface: Surface, years: int, paths: int, generator: np.random.Generator | None) -> Floats:

@@ -39,6 +39,11 @@ class Provenance(Schema):
         return cls(data_hash=source.data_hash, synthetic=source.synthetic, seed=seed)
 
 
+class SharedProvenance(Provenance):
+    data_hashes: dict[str, str | None]
+    """By the id of each dataset or parameter set. `data_hash` is that of the first."""
+
+
 @dataclass(frozen=True)
 class Context:
     library: Library

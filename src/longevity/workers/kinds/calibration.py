@@ -1,13 +1,14 @@
 from collections.abc import Iterable
 
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 
 from longevity.core.calibration import Calibration, Sample, bootstrap_samples, calibrate
+from longevity.core.data.grid import Dataset
 from longevity.core.models.fitting import FitSummary
 from longevity.core.parameter_set import PeriodIndex
 from longevity.core.processes.registry import AnyFittedProcess
 from longevity.core.schema import Notice, Schema
-from longevity.store.library import Name, StorableParameterSet
+from longevity.store.library import Name, StorableParameterSet, dataset_id
 from longevity.workers.kinds.base import Context, JobKind, Outcome, Provenance, Reference, Split
 
 _SAMPLES = TypeAdapter(list[Sample])
@@ -18,6 +19,11 @@ class CalibrationRequest(Calibration):
     dataset: Reference
     name: Name | None = None
     """Makes the new parameter set the current one of this name."""
+    reference_datasets: list[Reference] = Field(default=[], max_length=30)
+    """Similar populations, whose trend changes are pooled with this one's."""
+
+    def references(self, context: Context) -> list[Dataset]:
+        return [context.dataset(each, f"reference_datasets.{n}")[1] for n, each in enumerate(self.reference_datasets)]
 
 
 class CalibrationResult(Schema):
@@ -32,13 +38,17 @@ def resolve(request: CalibrationRequest, context: Context) -> tuple[CalibrationR
     entry, dataset = context.dataset(request.dataset)
     resolved, warnings = request.with_defaults(dataset)
     resolved.pose(dataset)
-    return resolved.model_copy(update={"dataset": entry.id}), [*entry.warnings, *warnings]
+    resolved.pose_references(dataset, references := request.references(context))
+    pinned = {"dataset": entry.id, "reference_datasets": list(dict.fromkeys(map(dataset_id, references)))}
+    return resolved.model_copy(update=pinned), [*entry.warnings, *warnings]
 
 
 def run(
     request: CalibrationRequest, context: Context, samples: list[Sample] | None = None
 ) -> Outcome[CalibrationResult]:
-    parameters = calibrate(context.dataset(request.dataset)[1], request, context.progress, samples)
+    parameters = calibrate(
+        context.dataset(request.dataset)[1], request, context.progress, samples, request.references(context)
+    )
     assert parameters.fit is not None
     storable = StorableParameterSet(parameters, request.name)
     result = CalibrationResult(
@@ -52,7 +62,7 @@ def run(
 
 
 def cost(request: CalibrationRequest, context: Context) -> float:
-    fits = 1 + (request.bootstrap.samples if request.bootstrap else 0)
+    fits = 1 + 3 * len(request.reference_datasets) + (request.bootstrap.samples if request.bootstrap else 0)
     return fits * request.fit_cost(context.dataset(request.dataset)[1])
 
 
@@ -64,7 +74,9 @@ def ranges(request: CalibrationRequest, context: Context, part_cost: float) -> l
 
 def run_part(request: CalibrationRequest, context: Context, numbers: range) -> bytes:
     return _SAMPLES.dump_json(
-        bootstrap_samples(context.dataset(request.dataset)[1], request, numbers, context.progress)
+        bootstrap_samples(
+            context.dataset(request.dataset)[1], request, numbers, context.progress, request.references(context)
+        )
     )
 
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from longevity.workers.kinds.backtest import BACKTEST
 from longevity.workers.kinds.base import JobKind
 from longevity.workers.kinds.bond_price import BOND_PRICE
 from longevity.workers.kinds.break_tests import BREAK_TEST
@@ -17,6 +18,7 @@ _ALL: list[JobKind[Any, Any]] = [
     SIMULATION,
     BREAK_TEST,
     COMPARISON,
+    BACKTEST,
     VALUATION,
     CAPITAL,
     HEDGE,

@@ -1,0 +1,118 @@
+"""A mixture of processes: each path follows one member, drawn by weight."""
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from pydantic import Field
+
+from longevity.core.arrays import Floats, Ints
+from longevity.core.errors import InputError
+from longevity.core.processes.base import Calibrated, FittedProcess, IndexHistory, Process
+from longevity.core.processes.piecewise import Weighted, choose
+from longevity.core.processes.random_walk import RandomWalk
+from longevity.core.processes.reverting_trend import RevertingTrend
+from longevity.core.processes.trend_change import TrendChange
+from longevity.core.schema import Notice
+
+if TYPE_CHECKING:  # the registry fills these in: every process but this one
+    AnyMember = Process
+    AnyFittedMember = FittedProcess
+
+DEFAULT_PROCESSES = (RevertingTrend(), RandomWalk(lookback=20, drift_uncertainty=True), TrendChange(pool_weight=4))
+DEFAULT_WEIGHTS = (0.9, 0.05, 0.05)
+"""`python -m studies.ensemble_defaults` derives them."""
+
+
+class FittedMember(Weighted):
+    process: "AnyFittedMember"
+
+
+class FittedEnsemble(FittedProcess):
+    type: Literal["ensemble"] = "ensemble"
+    members: list[FittedMember] = Field(min_length=1, max_length=20)
+    learnt: bool = False
+    """Whether the members and weights are the defaults, which were learnt from backtests."""
+
+    def model_post_init(self, context: object) -> None:
+        if len({member.process.index_count for member in self.members}) > 1:
+            raise ValueError("every member must have the same number of indexes")
+
+    @property
+    def index_count(self) -> int:
+        return self.members[0].process.index_count
+
+    def is_trend_stationary(self) -> bool:
+        return max(self.members, key=lambda member: member.weight).process.is_trend_stationary()
+
+    def uses_learnt_defaults(self) -> bool:
+        return self.learnt or any(member.process.uses_learnt_defaults() for member in self.members)
+
+    def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
+        indexes = np.empty((steps, self.index_count, paths))
+        for process, child, own in self._shares(generator, paths):
+            indexes[:, :, own] = process.simulate(child, steps, len(own))
+        return indexes
+
+    def simulate_trend(self, generator: np.random.Generator, steps: int, paths: int) -> tuple[Floats, Floats] | None:
+        if not all(member.process.simulate_trend(np.random.default_rng(0), 1, 1) for member in self.members):
+            return None
+        trend = np.empty((2, steps, self.index_count, paths))
+        for process, child, own in self._shares(generator, paths):
+            trend[..., own] = process.simulate_trend(child, steps, len(own))
+        return trend[0], trend[1]
+
+    def expected(self, steps: int) -> Floats:
+        means = [member.process.expected(steps) for member in self.members]
+        return np.asarray(np.average(means, axis=0, weights=[member.weight for member in self.members]))
+
+    def _shares(
+        self, generator: np.random.Generator, paths: int
+    ) -> list[tuple[FittedProcess, np.random.Generator, Ints]]:
+        """Each member that has paths, its generator, and which paths."""
+        for_picks, *children = generator.spawn(1 + len(self.members))
+        picks = choose(for_picks, self.members, paths)
+        return [(self.members[n].process, children[n], np.flatnonzero(picks == n)) for n in np.unique(picks)]
+
+
+class Member(Weighted):
+    process: "AnyMember"
+
+
+class Ensemble(Process):
+    """A mixture of other processes, so that the fan holds the doubt about which one is right."""
+
+    type: Literal["ensemble"] = "ensemble"
+    members: list[Member] | None = Field(default=None, min_length=1, max_length=20)
+    """Default: mostly `reverting_trend`, with some `random_walk` and `trend_change`."""
+
+    def check(self, years: Ints, index_count: int) -> None:
+        for position, (process, _) in enumerate(self._mixture()):
+            field = f"process.members.{position}.process"
+            if process.may_refit():
+                raise InputError("The members share one fit of the model.", field=field, remedy="Drop refit_model.")
+            try:
+                process.check(years, index_count)
+            except InputError as error:
+                if error.field and error.field.startswith("process"):
+                    error.field = field + error.field.removeprefix("process") if self.members else "years"
+                raise
+
+    def can_pool(self) -> bool:
+        return any(process.can_pool() for process, _ in self._mixture())
+
+    def cost_per_index(self) -> float:
+        return sum(process.cost_per_index() for process, _ in self._mixture())
+
+    def calibrate(self, history: IndexHistory) -> Calibrated:
+        members, warnings, total = [], [], sum(weight for _, weight in self._mixture())
+        for process, weight in self._mixture():
+            calibrated = process.calibrate(history)
+            members.append(FittedMember(weight=weight, process=calibrated.process))
+            where = f"In the {process.type} member, on {weight / total:.0%} of the paths"
+            warnings += [Notice(code=each.code, message=f"{where}: {each.message}") for each in calibrated.warnings]
+        return Calibrated(FittedEnsemble(members=members, learnt=self.members is None), warnings)
+
+    def _mixture(self) -> list[tuple[Process, float]]:
+        if self.members is None:
+            return list(zip(DEFAULT_PROCESSES, DEFAULT_WEIGHTS, strict=True))
+        return [(member.process, member.weight) for member in self.members]
