@@ -77,28 +77,34 @@ def _scores(paths: np.ndarray, outcomes: np.ndarray) -> np.ndarray:
     return np.stack([crps, (low <= outcomes) & (outcomes <= high), high - low], axis=-1) + 0 * outcomes[..., None]
 
 
+def _mixed(members: list[np.ndarray], weights: tuple[float, ...]) -> np.ndarray:
+    return np.concatenate([paths[..., : round(w * _PATHS)] for paths, w in zip(members, weights, strict=True)], axis=-1)
+
+
 class Study:
     def __init__(self) -> None:
-        cases = _with_pools_of_their_time(_cases())
+        cases = _cases()
         outcomes = np.array([case.outcomes for case in cases])
         self.countries = np.array([case.country for case in cases])[:, None]
         self.origins = np.array([case.origin for case in cases])[:, None]
         self.scored = np.isin(self.origins, SCORED_ORIGINS) & np.isfinite(outcomes)
         self.baseline = _scores(_expectancies(RandomWalk(lookback=20), cases), outcomes)
-        others = [_expectancies(process, cases) for process in DEFAULT_PROCESSES[1:]]
-        self.settings, scores = [], []
+        walk, changing = (_expectancies(process, cases) for process in DEFAULT_PROCESSES[1:])
+        changing_then = _expectancies(DEFAULT_PROCESSES[2], _with_pools_of_their_time(cases))
+        self.settings, shipped, then = [], [], []
         for values in product(*GRID.values()):
             options = dict(zip(GRID, values, strict=True))
-            members = [_expectancies(RevertingTrend(**options), cases), *others]
+            reverting = _expectancies(RevertingTrend(**options), cases)
             for weights in WEIGHTS:
-                mixed = [paths[..., : round(weight * _PATHS)] for paths, weight in zip(members, weights, strict=True)]
                 self.settings.append((options, weights))
-                scores.append(_scores(np.concatenate(mixed, axis=-1), outcomes))
-        self.scores = np.array(scores)  # (settings, cases, horizons, 3)
+                shipped.append(_scores(_mixed([reverting, walk, changing], weights), outcomes))
+                then.append(_scores(_mixed([reverting, walk, changing_then], weights), outcomes))
+        # (settings, cases, horizons, 3), with the shipped pooled figures and with those known at each origin
+        self.scores, self.scores_then = np.array(shipped), np.array(then)
 
-    def best(self, allowed: np.ndarray) -> int:
+    def best(self, allowed: np.ndarray, scores: np.ndarray | None = None) -> int:
         """The least CRPS against the random walk's on these (cases, horizons), plus a penalty for poor coverage."""
-        crps, coverage, _ = np.moveaxis(self.means(self.scores, allowed), -1, 0)
+        crps, coverage, _ = np.moveaxis(self.means(self.scores if scores is None else scores, allowed), -1, 0)
         off = np.maximum(np.abs(coverage - _AIMED_COVERAGE) - _COVERAGE_SLACK, 0)
         return int((crps / self.means(self.baseline, allowed)[:, 0] + 5 * off).mean(axis=1).argmin())
 
@@ -115,8 +121,8 @@ class Study:
 
     def with_no_later_data(self) -> np.ndarray:
         """At each origin, tuned on the outcomes known by then."""
-        choices = {origin: self.best(self.origins + HORIZONS <= origin) for origin in SCORED_ORIGINS}
-        return self.scores[[choices.get(origin, 0) for origin in self.origins[:, 0]], np.arange(len(self.origins))]
+        choices = {origin: self.best(self.origins + HORIZONS <= origin, self.scores_then) for origin in SCORED_ORIGINS}
+        return self.scores_then[[choices.get(origin, 0) for origin in self.origins[:, 0]], np.arange(len(self.origins))]
 
 
 if __name__ == "__main__":

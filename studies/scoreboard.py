@@ -29,7 +29,7 @@ in at least one forecast.
 ## The ensemble without hindsight
 
 Its defaults were chosen on these very outcomes. So `studies/ensemble_defaults.py` repeats the choice on less, with 600
-paths and with pooled changes from before each origin. The percentage is the CRPS against that of the random walk.
+paths; in the last row the pooled changes too are from before each origin. The percentage is the CRPS against that of the random walk.
 
 {validation}
 
