@@ -11,7 +11,7 @@ from longevity.api.bodies import Bodies
 from longevity.api.dependencies import refuse_unknown_query
 from longevity.api.description import complete
 from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers
-from longevity.api.routers import datasets, exports, health, jobs, parameter_sets, portfolios, quotes
+from longevity.api.routers import datasets, exports, health, jobs, names, parameter_sets, portfolios, quotes, schedules
 from longevity.settings import Settings
 from longevity.version import VERSION
 from longevity.workers.service import Service
@@ -45,6 +45,6 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(Bodies, max_bytes=settings.max_upload_bytes)
     app.add_middleware(Access)  # the last added runs first
     install_problem_handlers(app)
-    for module in (health, datasets, exports, parameter_sets, portfolios, quotes, jobs):
+    for module in (health, datasets, exports, parameter_sets, portfolios, quotes, schedules, names, jobs):
         app.include_router(module.router)
     return app

@@ -53,7 +53,7 @@ def worker(workers: Workers = None) -> None:
 
 
 def scheduler() -> None:
-    """Publish again the jobs that have waited too long or lost their worker, even while no API runs."""
+    """Fire schedules, and publish again the jobs that waited too long or lost their worker, even while no API runs."""
     from longevity.workers.service import Service
 
     stopping = threading.Event()

@@ -8,6 +8,7 @@ from longevity.workers.kinds.capital import CAPITAL
 from longevity.workers.kinds.comparison import COMPARISON
 from longevity.workers.kinds.hedge import HEDGE
 from longevity.workers.kinds.hmd_download import HMD_DOWNLOAD
+from longevity.workers.kinds.recalibration import RECALIBRATION
 from longevity.workers.kinds.simulation import SIMULATION
 from longevity.workers.kinds.valuation import VALUATION
 
@@ -21,6 +22,7 @@ _ALL: list[JobKind[Any, Any]] = [
     CAPITAL,
     HEDGE,
     BOND_PRICE,
+    RECALIBRATION,
 ]
 
 KINDS = {kind.name: kind for kind in _ALL}
