@@ -50,3 +50,9 @@ def test_each_limit_holds_either_way(earlier, parameters):
             assert not Tolerance(**{name: 1.01 * size}).breaches(movement)
         assert "in number" in Tolerance(change_years=100).breaches(movement)[0].message  # the change of 1995
     assert not Tolerance(change_years=0).breaches(measure_movement("same", parameters, parameters, Measures()))
+
+
+def test_figures_from_a_long_extrapolation_say_so(synthetic, parameters):
+    young = calibrate(synthetic, Calibration(sex="male", ages=(50, 70), process={"type": "random_walk"}))
+    movement = measure_movement("old", young, parameters, Measures())
+    assert [warning.code for warning in movement.warnings] == ["long_extrapolation"]

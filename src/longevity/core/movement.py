@@ -70,6 +70,8 @@ class Movement(Schema):
     """Both are valued at 1 January of the first year that both project, so the passing of time is no movement."""
     ages: list[AgeMovement]
     indexes: list[IndexMovement]
+    warnings: list[Notice]
+    """About either projection."""
 
 
 def measure_movement(against: str, before: ParameterSet, after: ParameterSet, measures: Measures) -> Movement:
@@ -79,20 +81,23 @@ def measure_movement(against: str, before: ParameterSet, after: ParameterSet, me
     if before.synthetic != after.synthetic:
         raise InputError("Only one of them rests on synthetic data.")
     year, ages = max(before.years[1], after.years[1]) + 1, measures.ages or [default_age(after)]
-    old, new = (_figures(parameters, year, ages, measures.interest) for parameters in (before, after))
+    (old, old_doubts), (new, new_doubts) = (_figures(each, year, ages, measures.interest) for each in (before, after))
     by_age = [
         AgeMovement(age=age, **{key: Change(before=a[key], after=b[key], change=b[key] - a[key]) for key in a})
         for age, a, b in zip(ages, old, new, strict=True)
     ]
     was, now = ({index.name: index.trend for index in parameters.indexes} for parameters in (before, after))
     indexes = [IndexMovement(name=name, before=was.get(name), after=now.get(name)) for name in now | was]
-    return Movement(against=against, valuation_year=year, ages=by_age, indexes=indexes)
+    warnings = list(dict.fromkeys(old_doubts + new_doubts))
+    return Movement(against=against, valuation_year=year, ages=by_age, indexes=indexes, warnings=warnings)
 
 
-def _figures(parameters: ParameterSet, year: int, ages: list[int], interest: Interest) -> list[dict[str, float]]:
+def _figures(
+    parameters: ParameterSet, year: int, ages: list[int], interest: Interest
+) -> tuple[list[dict[str, float]], list[Notice]]:
     """For each age. improvement = 1 - (q[year + 10] / q[year]) ^ (1 / 10)."""
     projector = Projector(parameters, Assumptions())
-    quotes, _ = CentralTable(projector, year).quote(Portfolio.of([ModelPoint(age=age) for age in ages]), interest)
+    quotes, doubts = CentralTable(projector, year).quote(Portfolio.of([ModelPoint(age=age) for age in ages]), interest)
     steps = year - projector.first_year + np.array([0, _IMPROVEMENT_YEARS])
     central, figures = projector.central(int(steps[1]) + 1), []
     for quote in quotes:
@@ -101,7 +106,7 @@ def _figures(parameters: ParameterSet, year: int, ages: list[int], interest: Int
             raise NumericalError(f"A central path has no usable death probability at age {quote.age}.")
         improvement = float(1 - (last / first) ** (1 / _IMPROVEMENT_YEARS))
         figures.append(quote.model_dump(exclude={"age", "present_value"}) | {"improvement": improvement})
-    return figures
+    return figures, doubts
 
 
 class Tolerance(Schema):
