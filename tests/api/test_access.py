@@ -12,11 +12,17 @@ from tests.support.servers import clean_environment, free_port
 
 ON_SET = {"parameter_set": "secret"}
 ON_DATA = {"dataset": "secret", "sex": "male"}
+RECALIBRATION = {"name": "secret", "dataset": "secret", "calibration": {"sex": "male", "years": [1950, 2019]}}
+SCHEDULE = {"cron": "0 6 * * MON", "paused": True, "recalibration": RECALIBRATION}
 REFERRING_BODIES = {
+    "recalibrations": RECALIBRATION,
+    "schedules": SCHEDULE,
+    "related-calibrations": ON_SET | ON_DATA,
     **dict.fromkeys(["calibrations", "comparisons", "backtests"], ON_DATA),
     **dict.fromkeys(["simulations", "break-tests", "valuations", "capital", "hedges", "bond-prices", "quotes"], ON_SET),
 }
-REFERRING_TO_NOTHING = {"datasets", "portfolios", "parameter-sets", "hmd-downloads"}
+REFERRING_TO_NOTHING = {"datasets", "portfolios", "parameter-sets", "hmd-downloads", "webhooks"}
+BODIES_BY_ID = {("PUT", "/v1/schedules/{id}"): SCHEDULE, ("POST", "/v1/names/{name}/rollback"): ON_SET}
 
 
 @pytest.fixture(scope="module", params=["embedded", "celery"])
@@ -35,6 +41,9 @@ def service(request, tmp_path_factory, postgres):
             "datasets": dataset["id"],
             "parameter-sets": calibration["result"]["parameter_set"],
             "portfolios": portfolio["id"],
+            "schedules": owner.post("/v1/schedules", json=SCHEDULE).json()["id"],
+            "approvals": owner.run("recalibrations", **RECALIBRATION)["result"]["approval"],
+            "webhooks": owner.post("/v1/webhooks", json={"url": f"http://127.0.0.1:{free_port()}/secret"}).json()["id"],
             "jobs": owner.run("simulations", **ON_SET, paths=10)["id"],
         }
         paths = service.api.get("/openapi.json").json()["paths"]
@@ -70,7 +79,7 @@ def test_another_tenant_can_neither_see_nor_refer_to_anything(service):
     for method, path in service.routes:
         if "{" in path:
             for reference in (service.ids.get(resource(path), service.ids["jobs"]), "secret"):
-                response = service.other.request(method, filled(path, reference))
+                response = service.other.request(method, filled(path, reference), json=BODIES_BY_ID.get((method, path)))
                 assert response.status_code == 404, (method, path, response.text)
         elif method == "GET":
             response = service.other.get(path)

@@ -4,6 +4,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 from longevity.core.errors import UnavailableError
+from longevity.store import schedule_tables, webhook_tables  # noqa: F401  (they add to the metadata)
 from longevity.store.schema import migrate, require_current_schema
 from longevity.store.tables import metadata
 
