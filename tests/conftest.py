@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from longevity.core.calibration import Calibration, calibrate
 from longevity.core.data.synthetic import synthetic_dataset
 from tests.support.deployment import Deployment
+from tests.support.receiver import Receiver
 from tests.support.servers import Postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -32,11 +33,19 @@ def postgres():
 
 
 @pytest.fixture(scope="session")
-def deployments(tmp_path_factory, postgres):
+def receiver():
+    with closing(Receiver()) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def deployments(tmp_path_factory, postgres, receiver):
     """One shared service per mode, each holding the synthetic dataset and a parameter set named 'synthetic'."""
     with (
-        closing(Deployment(tmp_path_factory.mktemp("embedded"), workers=2)) as embedded,
-        closing(Deployment(tmp_path_factory.mktemp("celery"), postgres)) as celery,
+        closing(
+            Deployment(tmp_path_factory.mktemp("embedded"), workers=2, webhook_origins=receiver.origin)
+        ) as embedded,
+        closing(Deployment(tmp_path_factory.mktemp("celery"), postgres, webhook_origins=receiver.origin)) as celery,
     ):
         for deployment in (embedded, celery):
             deployment.api.upload("synthetic")

@@ -1,11 +1,12 @@
 """Settings, from LONGEVITY_* environment variables."""
 
 import os
+import re
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import Field, HttpUrl, SecretStr, model_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import Field, HttpUrl, SecretStr, field_validator, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 
 class Settings(BaseSettings):
@@ -27,6 +28,17 @@ class Settings(BaseSettings):
     hmd_username: SecretStr | None = None
     hmd_password: SecretStr | None = None
     hmd_url: HttpUrl = HttpUrl("https://www.mortality.org")
+    webhook_origins: Annotated[tuple[HttpUrl, ...], NoDecode] = ()
+
+    @field_validator("webhook_origins", mode="before")
+    @classmethod
+    def _origins(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        origins = value.replace(",", " ").split()
+        if not all(re.fullmatch(r"https?://[^/?#@*\\]+/?", origin) for origin in origins):
+            raise ValueError("write each as https://host or https://host:port, with no path, login or wildcard")
+        return origins
 
     @model_validator(mode="after")
     def _broker_needs_database(self) -> Self:

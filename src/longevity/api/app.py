@@ -5,19 +5,24 @@ from contextlib import asynccontextmanager, closing
 from typing import Any
 
 from fastapi import Depends, FastAPI
+from starlette.types import ASGIApp
 
 from longevity.api.access import Access
 from longevity.api.bodies import Bodies
 from longevity.api.dependencies import refuse_unknown_query
 from longevity.api.description import complete
 from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers
-from longevity.api.routers import datasets, exports, health, jobs, parameter_sets, portfolios, quotes
+from longevity.api.request_log import RequestLog
+from longevity.api.routers import datasets, exports, health, jobs, metrics, parameter_sets, portfolios, quotes, webhooks
 from longevity.settings import Settings
 from longevity.version import VERSION
 from longevity.workers.service import Service
 
 
 class _Application(FastAPI):
+    def build_middleware_stack(self) -> ASGIApp:
+        return RequestLog(super().build_middleware_stack())
+
     def openapi(self) -> dict[str, Any]:
         if self.openapi_schema is None:
             complete(super().openapi())
@@ -45,6 +50,6 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(Bodies, max_bytes=settings.max_upload_bytes)
     app.add_middleware(Access)  # the last added runs first
     install_problem_handlers(app)
-    for module in (health, datasets, exports, parameter_sets, portfolios, quotes, jobs):
+    for module in (health, metrics, webhooks, datasets, exports, parameter_sets, portfolios, quotes, jobs):
         app.include_router(module.router)
     return app

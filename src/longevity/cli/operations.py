@@ -1,5 +1,6 @@
 """Commands that run the service. Imports are late, so that --help is quick."""
 
+import logging
 import signal
 import threading
 from contextlib import closing
@@ -10,6 +11,7 @@ import typer
 
 from longevity.cli.errors import load_settings, plain_errors
 from longevity.core.errors import InputError
+from longevity.logs import start_json_logs
 from longevity.settings import Settings
 
 DataDir = Annotated[Path | None, typer.Option(help="Folder of the embedded database.", show_default="longevity-data")]
@@ -38,7 +40,10 @@ def serve(
                 remedy="Run `longevity keys create --tenant NAME` first, or set LONGEVITY_REQUIRE_KEYS=true.",
             )
         engine.dispose()
-    uvicorn.run(create_app(settings), host=host, port=port, timeout_graceful_shutdown=5)
+    start_json_logs(settings)
+    uvicorn.run(
+        create_app(settings), host=host, port=port, timeout_graceful_shutdown=5, log_config=None, access_log=False
+    )
 
 
 def worker(workers: Workers = None) -> None:
@@ -49,6 +54,7 @@ def worker(workers: Workers = None) -> None:
     with plain_errors():
         settings = _with_broker(load_settings(workers=workers))
         prepare_database(settings).dispose()
+    start_json_logs(settings)
     raise typer.Exit(run_worker(settings))
 
 
@@ -59,9 +65,12 @@ def scheduler() -> None:
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    with plain_errors(), closing(Service(_with_broker(load_settings()))):
-        typer.echo("The scheduler is running.")
-        stopping.wait()
+    with plain_errors():
+        settings = _with_broker(load_settings())
+        start_json_logs(settings)
+        with closing(Service(settings)):
+            logging.getLogger(__name__).info("the scheduler is running")
+            stopping.wait()
 
 
 def migrate(data_dir: DataDir = None) -> None:

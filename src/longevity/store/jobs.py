@@ -8,7 +8,7 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from longevity.core.errors import ConflictError, NotFoundError
-from longevity.store import uses
+from longevity.store import uses, webhooks
 from longevity.store.database import RowPage, newest_first, now
 from longevity.store.scope import Scope
 from longevity.store.tables import jobs
@@ -73,9 +73,13 @@ def count_open(scope: Scope) -> int:
 
 
 def end(connection: sa.Connection, id_: str, status: Status, **values: Any) -> None:
-    """The one place where a job ends. The caller holds the write lock, and has seen that it is open."""
-    connection.execute(sa.update(jobs).filter_by(id=id_).values(status=status, finished_at=now(connection), **values))
-    connection.execute(sa.delete(jobs).filter_by(parent=id_))
+    """The one place where a job ends. The caller holds the write lock."""
+    # One sweep may give up on several parts of a job, which must still end only once.
+    update = sa.update(jobs).filter_by(id=id_).where(jobs.c.status.in_(OPEN_STATUSES))
+    update = update.values(status=status, finished_at=now(connection), **values)
+    if job := connection.execute(update.returning(jobs.c.tenant, jobs.c.kind)).first():
+        connection.execute(sa.delete(jobs).filter_by(parent=id_))
+        webhooks.announce(Scope(connection, job.tenant), f"job.{status}", {"job": id_, "kind": job.kind})
 
 
 def cancel(scope: Scope, id_: str) -> None:

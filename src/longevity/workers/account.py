@@ -1,5 +1,6 @@
 """The service as one tenant sees it during one request."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -11,6 +12,8 @@ from longevity.store.scope import Scope
 from longevity.workers.kinds.base import Context, JobKind
 from longevity.workers.service import Service
 from longevity.workers.submission import enqueue, prepare
+
+log = logging.getLogger(__name__)
 
 _Answer = TypeVar("_Answer", bound=Schema)
 
@@ -51,6 +54,7 @@ class Account:
             return self.job(earlier.id)
         new = prepare(kind, request, self.context())
         queued = self.write(JobId, lambda scope: JobId(id=enqueue(scope, new, self.settings, caller_wakes=True)["id"]))
+        log.info("job accepted", extra={"job_id": queued.id, "kind": kind.name})
         job = self.job(queued.id)
         self._service.wake(len(new.parts) or 1)
         return job

@@ -79,6 +79,7 @@ def run_worker(settings: Settings) -> int:
             runners.pop().close()
 
     app.task(name=_TASK)(run_next)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # with a listener, Celery leaves the logs alone
     signals.worker_process_init.connect(lambda **_: runners.append(Runner(settings)), weak=False)
     signals.worker_process_shutdown.connect(close_runner, weak=False)
     worker = app.Worker(

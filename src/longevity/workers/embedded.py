@@ -10,6 +10,7 @@ from contextlib import closing, suppress
 from multiprocessing.process import BaseProcess
 from multiprocessing.synchronize import Semaphore
 
+from longevity.logs import has_json_logs, start_json_logs
 from longevity.settings import Settings
 from longevity.store.database import DATABASE_DOWN
 from longevity.workers.repeater import Repeater
@@ -46,7 +47,7 @@ class LocalPool:
             process.kill()
 
     def _start(self) -> BaseProcess:
-        process = self._context.Process(target=_work, args=(self._settings, self._bell), daemon=True)
+        process = self._context.Process(target=_work, args=(self._settings, self._bell, has_json_logs()), daemon=True)
         process.start()
         return process
 
@@ -54,7 +55,9 @@ class LocalPool:
         self._processes = [process if process.is_alive() else self._start() for process in self._processes]
 
 
-def _work(settings: Settings, bell: Semaphore) -> None:
+def _work(settings: Settings, bell: Semaphore, json_logs: bool) -> None:
+    if json_logs:
+        start_json_logs(settings)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the server stops its own
     threading.Thread(target=_stop_with_server, daemon=True).start()
     warm_up()

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from longevity.core.errors import Failure, LongevityError
+from longevity.logs import tagged
 from longevity.settings import Settings
 from longevity.store import leases, presence
 from longevity.store.database import DATABASE_DOWN, open_database, writing
@@ -44,11 +45,14 @@ class Runner:
             claim = leases.claim_next(connection, self._settings.lease_seconds, short_only=short_only)
         found = claim is not None
         while claim:
-            claim = self._attempt(claim)
+            with tagged(job_id=claim.job_id, kind=claim.kind, tenant=claim.tenant):
+                claim = self._attempt(claim)
         return found
 
     def _attempt(self, claim: leases.Claim) -> leases.Claim | None:
         """Returns the claim on a split job whose last part this was."""
+        step = "part" if claim.part else "merge" if claim.finished_parts else "job"
+        log.info("%s started", step, extra={"attempt": claim.attempt})
         try:
             done = self._compute(claim)
             if isinstance(done, bytes):
@@ -100,10 +104,13 @@ class Runner:
                 raise LeaseLostError
             for write in outcome.writes:
                 write(scope)
+        log.info("job succeeded")
 
     def _fail(self, claim: leases.Claim, error: Failure) -> None:
         with writing(self._engine) as connection:
-            leases.fail(connection, claim, error.model_dump())
+            current = leases.fail(connection, claim, error.model_dump())
+        if current:
+            log.warning("job failed", extra={"code": error.code})
 
     def _announce(self) -> None:
         with self._engine.begin() as connection:

@@ -10,6 +10,7 @@ from longevity.store.library import Library
 from longevity.store.schema import migrate, require_current_schema
 from longevity.workers.dispatch import Dispatcher, start_sweeper
 from longevity.workers.embedded import LocalPool
+from longevity.workers.webhook_sender import WebhookSender
 
 
 def prepare_database(settings: Settings) -> sa.Engine:
@@ -42,8 +43,10 @@ class Service:
         self._needs_keys = needs_keys(self.engine, settings)
         self._dispatcher = _dispatcher(settings)
         self._sweeper = start_sweeper(self.engine, self._dispatcher, settings)
+        self._sender = WebhookSender(self.engine, settings)
 
     def close(self) -> None:
+        self._sender.close()
         self._sweeper.stop()
         self._dispatcher.close()
         self.engine.dispose()

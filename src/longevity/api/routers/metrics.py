@@ -1,0 +1,13 @@
+from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse
+
+from longevity.api.dependencies import CurrentService
+from longevity.api.metrics import exposition
+
+router = APIRouter(tags=["health"])
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def metrics(service: CurrentService) -> PlainTextResponse:
+    """For Prometheus. The figures are totals over all tenants."""
+    return PlainTextResponse(exposition(service.engine), media_type="text/plain; version=0.0.4")
