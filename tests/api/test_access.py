@@ -1,6 +1,7 @@
 """Keys and tenants. The routes come from the OpenAPI document, so a new one cannot go untested."""
 
 import re
+import socket
 import subprocess
 from contextlib import closing
 
@@ -25,10 +26,20 @@ REFERRING_TO_NOTHING = {"datasets", "portfolios", "parameter-sets", "hmd-downloa
 BODIES_BY_ID = {("PUT", "/v1/schedules/{id}"): SCHEDULE, ("POST", "/v1/names/{name}/rollback"): ON_SET}
 
 
+@pytest.fixture(scope="module")
+def receiver():
+    """A port of our own that takes no calls."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{held.getsockname()[1]}"
+
+
 @pytest.fixture(scope="module", params=["embedded", "celery"])
-def service(request, tmp_path_factory, postgres):
+def service(request, tmp_path_factory, postgres, receiver):
     with closing(
-        Deployment(tmp_path_factory.mktemp("keys"), postgres if request.param == "celery" else None)
+        Deployment(
+            tmp_path_factory.mktemp("keys"), postgres if request.param == "celery" else None, webhook_origins=receiver
+        )
     ) as service:
         port, environment = service.api.base_url.port, service.environment
         service.owner = owner = Caller(port).use_key(environment, "owner")
@@ -43,7 +54,7 @@ def service(request, tmp_path_factory, postgres):
             "portfolios": portfolio["id"],
             "schedules": owner.post("/v1/schedules", json=SCHEDULE).json()["id"],
             "approvals": owner.run("recalibrations", **RECALIBRATION)["result"]["approval"],
-            "webhooks": owner.post("/v1/webhooks", json={"url": f"http://127.0.0.1:{free_port()}/secret"}).json()["id"],
+            "webhooks": owner.post("/v1/webhooks", json={"url": f"{receiver}/secret"}).json()["id"],
             "jobs": owner.run("simulations", **ON_SET, paths=10)["id"],
         }
         paths = service.api.get("/openapi.json").json()["paths"]

@@ -29,7 +29,7 @@ def open_database(target: str | Path) -> sa.Engine:
     else:
         url = _parse(target)
     if url.get_backend_name() == "sqlite":
-        engine = sa.create_engine(url, connect_args={"timeout": 30}, json_serializer=_strict_json)
+        engine = sa.create_engine(url, connect_args={"timeout": 30}, json_serializer=_strict_json, hide_parameters=True)
         sa.event.listen(engine, "connect", _prepare_sqlite)
         return engine
     return sa.create_engine(
@@ -37,6 +37,7 @@ def open_database(target: str | Path) -> sa.Engine:
         pool_pre_ping=True,
         connect_args={"connect_timeout": 5},
         json_serializer=_strict_json,
+        hide_parameters=True,  # or an error in the log could quote a tenant's data
     )
 
 

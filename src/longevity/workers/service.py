@@ -11,6 +11,7 @@ from longevity.store.schema import migrate, require_current_schema
 from longevity.workers.dispatch import Dispatcher, start_sweeper
 from longevity.workers.embedded import LocalPool
 from longevity.workers.scheduling.ticks import start_ticker
+from longevity.workers.webhook_sender import WebhookSender
 
 
 def prepare_database(settings: Settings) -> sa.Engine:
@@ -44,8 +45,10 @@ class Service:
         self._dispatcher = _dispatcher(settings)
         self._sweeper = start_sweeper(self.engine, self._dispatcher, settings)
         self._ticker = start_ticker(self.library, settings)
+        self._sender = WebhookSender(self.engine, settings)
 
     def close(self) -> None:
+        self._sender.close()
         self._ticker.stop()
         self._sweeper.stop()
         self._dispatcher.close()

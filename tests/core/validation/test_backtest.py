@@ -50,7 +50,8 @@ def test_the_standard_error_allows_for_overlap_and_for_shared_shocks(horizon):
 )
 def test_data_after_the_origin_changes_the_outcome_but_not_the_forecast(synthetic, candidate):
     altered = replace(synthetic, deaths=synthetic.deaths * np.where(np.arange(1900, 2020) > 1990, 1.5, 1))
-    _, (one, other) = backtested([synthetic, altered], years=(1940, 2019), origins=[1990], candidates=[candidate])
+    request = {"years": (1940, 2019), "origins": [1990], "candidates": [candidate]}
+    (one,), (other,) = (backtested([dataset], **request)[1] for dataset in (synthetic, altered))
     assert one.in_sample == other.in_sample and len(one.horizons) == 2
     for ours, theirs in zip(one.horizons, other.horizons, strict=True):
         assert (ours.median, ours.life_expectancy.width) == (theirs.median, theirs.life_expectancy.width)
@@ -61,7 +62,7 @@ def test_a_forecast_is_the_simulation_that_a_user_would_have_run(synthetic):
     _, (forecast,) = backtested([synthetic], origins=[1990], horizons=[10], candidates=[WALK])
     parameters = calibrate(synthetic, Calibration(sex="male", years=(1900, 1990), **WALK))
     output = {"type": "life_expectancy", "age": 60, "to_age": 90}
-    (fan,), _ = simulate(parameters, Simulation(paths=300, seed=1, horizon=10, outputs=[output]))
+    (fan,), _ = simulate(parameters, Simulation(paths=300, seed=forecast.seed, horizon=10, outputs=[output]))
     year = synthetic.select("male", (60, 89), (2000, 2000))
     alive = np.exp(-np.cumsum([0, *(year.deaths / year.exposures)[:, 0]]))
     assert (forecast.horizons[0].median, forecast.horizons[0].observed) == pytest.approx(

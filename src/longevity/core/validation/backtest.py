@@ -36,6 +36,11 @@ class Case:
     origin: int
     candidate: int
 
+    def seed(self, backtest: "Backtest") -> int:
+        """Shared by the candidates, so that their differences are sharp, but not by cases, so that errors cancel."""
+        entropy = [backtest.seed or 0, self.population, int(self.sex == "male"), self.origin]
+        return int(np.random.SeedSequence(entropy).generate_state(1)[0])
+
 
 class HorizonScores(Schema):
     horizon: int
@@ -55,6 +60,8 @@ class Forecast(Schema):
     sex: Sex
     origin: int
     candidate: int
+    seed: int
+    """A simulation with it has the same paths."""
     in_sample: RateErrors | None = None
     horizons: list[HorizonScores] = []
     """Those whose outcome is known."""
@@ -156,7 +163,9 @@ class Backtest(Sampling):
 
 def run_case(backtest: Backtest, dataset: Dataset, case: Case) -> Forecast:
     """`backtest` has its defaults filled in."""
-    blank = Forecast(dataset=case.population, sex=case.sex, origin=case.origin, candidate=case.candidate)
+    blank = Forecast(
+        dataset=case.population, sex=case.sex, origin=case.origin, candidate=case.candidate, seed=case.seed(backtest)
+    )
     try:
         parameters = calibrate(dataset.until(case.origin), backtest.calibration(dataset, case))
         horizons = _score_horizons(backtest, parameters, dataset, case)
@@ -176,13 +185,13 @@ def run_case(backtest: Backtest, dataset: Dataset, case: Case) -> Forecast:
 
 
 def _score_horizons(backtest: Backtest, parameters: ParameterSet, dataset: Dataset, case: Case) -> list[HorizonScores]:
-    assert backtest.seed is not None and backtest.age is not None and backtest.to_age is not None
+    assert backtest.age is not None and backtest.to_age is not None
     experience, known = dataset.select(case.sex, backtest.ages), backtest.known_years(dataset, case.sex)
     observed = np.where(np.isin(experience.years, known), _rates(experience), np.nan)
     observed = observed[:, case.origin + 1 - dataset.years[0] :][:, : backtest.horizons[-1]]  # (ages, steps)
     lived = slice(backtest.age - backtest.ages[0], backtest.to_age - backtest.ages[0])
     projector, steps = Projector(parameters, backtest), observed.shape[1]
-    blocks = [projector.block(backtest.seed, block, steps) for block, _ in backtest.blocks()]
+    blocks = [projector.block(case.seed(backtest), block, steps) for block, _ in backtest.blocks()]
 
     def survival(scenarios: Scenarios, step: int) -> Floats:
         return np.maximum(scenarios.survival(experience.ages, np.full(len(experience.ages), step)), 1e-300)
