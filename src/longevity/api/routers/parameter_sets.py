@@ -6,6 +6,8 @@ from longevity.core.errors import NotFoundError
 from longevity.core.importing import ImportedParameterSet
 from longevity.core.models.residuals import Residuals, deviance_residuals
 from longevity.core.parameter_set import FittedRates, ParameterSet
+from longevity.core.related.calibration import related_residuals
+from longevity.core.related.family import is_related
 from longevity.store.catalogue import DATASETS, PARAMETER_SETS
 from longevity.store.library import Name, ParameterSetEntry, StorableParameterSet
 
@@ -37,6 +39,8 @@ def get_residuals(id: str, account: CurrentAccount) -> Residuals:
     if parameters.source is None:
         raise NotFoundError("This parameter set was not calibrated on a dataset.", remedy="Calibrate one.")
     _, dataset = account.library.dataset(DATASETS.id_for(parameters.source.data_hash))
+    if is_related(parameters):
+        return related_residuals(parameters, dataset)
     return deviance_residuals(parameters.problem_on(dataset), parameters.fitted_predictor())
 
 

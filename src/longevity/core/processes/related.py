@@ -1,0 +1,80 @@
+"""The common population's process, followed by one more index for a related population's spread."""
+
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from longevity.core.arrays import Floats
+from longevity.core.models.surface import Surface
+from longevity.core.processes.base import FittedProcess
+from longevity.core.processes.registry import PROCESSES, AnyFittedProcess
+from longevity.core.processes.spread import Spread
+from longevity.core.schema import AgeRange, Schema, YearRange, one_of
+
+SpreadShape = Literal["by_age", "flat", "none"]
+
+
+class CommonPopulation(Schema):
+    ages: AgeRange
+    surface: Surface
+    process: AnyFittedProcess
+
+    @model_validator(mode="after")
+    def _same_size(self) -> Self:
+        if any(len(term) != self.ages[1] - self.ages[0] + 1 for term in self.surface.age_terms):
+            raise ValueError("every list in the surface must have one entry for each age")
+        if len(self.surface.loadings) != self.process.index_count:
+            raise ValueError("the surface and the process must have the same number of indexes")
+        return self
+
+
+class FittedRelated(FittedProcess):
+    type: Literal["related"] = "related"
+    common: CommonPopulation
+    own_years: YearRange
+    """Those of the related population's data."""
+    shape: SpreadShape
+    spread: Spread | None
+    """Null if the shape is `none`."""
+
+    @model_validator(mode="after")
+    def _spread_has_a_shape(self) -> Self:
+        if (self.spread is None) != (self.shape == "none"):
+            raise ValueError("spread must be null if the shape is none, and only then")
+        return self
+
+    @property
+    def is_trend_stationary(self) -> bool:  # type: ignore[override]
+        return self.common.process.is_trend_stationary
+
+    @property
+    def index_count(self) -> int:
+        return self.common.process.index_count + (self.spread is not None)
+
+    def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
+        return self._with_spread(self.common.process.simulate(generator, steps, paths), generator)
+
+    def simulate_trend(self, generator: np.random.Generator, steps: int, paths: int) -> tuple[Floats, Floats] | None:
+        """The spread is its own level, and has no slope."""
+        if (trend := self.common.process.simulate_trend(generator, steps, paths)) is None:
+            return None
+        levels, slopes = trend
+        return self._with_spread(levels, generator), np.pad(slopes, ((0, 0), (0, int(bool(self.spread))), (0, 0)))
+
+    def expected(self, steps: int) -> Floats:
+        common = self.common.process.expected(steps)
+        return np.column_stack([common, self.spread.expected(steps)]) if self.spread else common
+
+    def _with_spread(self, common: Floats, generator: np.random.Generator) -> Floats:
+        if self.spread is None:
+            return common
+        steps, _, paths = common.shape
+        return np.concatenate([common, self.spread.simulate(generator, steps, paths)[:, None]], axis=1)
+
+
+# Not in the registry, since it cannot be calibrated on one population's indexes.
+if TYPE_CHECKING:
+    AnyStoredProcess = FittedProcess
+else:
+    AnyStoredProcess = one_of([*PROCESSES.values(), FittedRelated])

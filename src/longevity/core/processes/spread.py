@@ -1,0 +1,129 @@
+"""A population's own index, which returns to its mean: s(t) = mean + persistence (s(t - 1) - mean) + volatility e(t)"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+from scipy.linalg import cho_factor, cho_solve
+from scipy.optimize import minimize
+
+from longevity.core.arrays import Floats, Ints
+from longevity.core.schema import Notice, Schema
+
+MOST_PERSISTENT = 0.98  # a half-life of 34 years
+_SHORT_HISTORY = 20
+_LEAST_EVIDENCE = 4.6  # in twice the log-likelihood, for a spread against none: chi-square(2) at 10%
+_SPREAD_CHILD = 2**31  # a child number that no spawning reaches
+
+
+class Spread(Schema):
+    start: float
+    """Its expected value, given the data, in the last year with weight."""
+    start_deviation: float = Field(default=0, ge=0)
+    """Of its true value then."""
+    mean: float
+    persistence: float = Field(gt=-1, lt=1)
+    volatility: float = Field(ge=0)
+    stream: int = Field(ge=0, lt=2**32)
+    """Spreads with different streams are independent."""
+
+    def expected(self, steps: int) -> Floats:
+        """(steps,)"""
+        return np.asarray(self.mean + (self.start - self.mean) * self.persistence ** np.arange(1, steps + 1))
+
+    def simulate(self, generator: np.random.Generator, steps: int, paths: int) -> Floats:
+        """(steps, paths). Takes nothing from the generator, so the common paths are as they are without a spread."""
+        parent = generator.bit_generator.seed_seq
+        assert isinstance(parent, np.random.SeedSequence)
+        seed = np.random.SeedSequence(parent.entropy, spawn_key=(*parent.spawn_key, _SPREAD_CHILD, self.stream))
+        surprises = np.random.Generator(np.random.SFC64(seed)).standard_normal((steps + 1, paths))
+        surprises[0] *= self.start_deviation
+        for step in range(1, steps + 1):
+            surprises[step] = self.persistence * surprises[step - 1] + self.volatility * surprises[step]
+        return surprises[1:] + self.expected(steps)[:, None]
+
+    def seen_from(self, paths: Floats, central: Floats, step: int) -> Floats:
+        """(steps, paths): what is expected of the later steps, once `paths` are known up to `step`."""
+        ahead = np.maximum(np.arange(len(paths)) - step, 0)[:, None]
+        return np.asarray(central + self.persistence**ahead * (paths[step] - central[step]))
+
+
+@dataclass(frozen=True)
+class SpreadEstimate:
+    """Gaussian maximum likelihood for a stationary AR(1) that is seen through sampling noise of known variance.
+
+    Taken at face value, a small book's noisy index would give too much volatility and too little persistence.
+    """
+
+    years: Ints
+    values: Floats  # (years,)
+    noise: Floats  # (years,): sampling variances
+    persistence: float
+    variance: float  # in the long run
+
+    @classmethod
+    def of(cls, years: Ints, values: Floats, noise: Floats) -> "SpreadEstimate":
+        scale = values.var() + noise.mean()
+
+        def at(point: Floats) -> SpreadEstimate:
+            return cls(years, values, noise, float(point[0]), float(scale * np.exp(point[1])))
+
+        bounds = [(0, MOST_PERSISTENT), (-15, 8)]
+        searches = [minimize(lambda point: at(point).misfit(), [start, 0], bounds=bounds) for start in (0.2, 0.9)]
+        return at(min(searches, key=lambda search: search.fun).x)
+
+    def misfit(self) -> float:
+        """Minus twice the log-likelihood, up to a constant."""
+        factor, mean = self._factor_and_mean()
+        gaps = self.values - mean
+        return float(2 * np.log(np.diag(factor[0])).sum() + gaps @ cho_solve(factor, gaps))
+
+    def expected_in(self, years: Ints) -> Floats:
+        """(years,): the true index, given the data."""
+        factor, mean = self._factor_and_mean()
+        return np.asarray(mean + self._covariance(years) @ cho_solve(factor, self.values - mean))
+
+    def from_year(self, year: int, stream: int) -> Spread:
+        factor, mean = self._factor_and_mean()
+        links = self._covariance(np.array([year]))[0]
+        return Spread(
+            start=self.expected_in(np.array([year]))[0],
+            start_deviation=np.sqrt(max(self.variance - links @ cho_solve(factor, links), 0)),
+            mean=mean,
+            persistence=self.persistence,
+            volatility=np.sqrt(self.variance * (1 - self.persistence**2)),
+            stream=stream,
+        )
+
+    def doubts(self) -> list[Notice]:
+        doubts = {}
+        without = SpreadEstimate(self.years, self.values, self.noise, 0.0, 0.0)
+        if without.misfit() - self.misfit() < _LEAST_EVIDENCE:
+            doubts["spread_not_detected"] = (
+                "The population's departures from the common trend cannot be told from chance. There may still be "
+                "some, so the basis risk is poorly known and may be understated."
+            )
+        elif self.persistence > MOST_PERSISTENT - 1e-6 or self._regression_slope() >= 1:
+            doubts["spread_not_stationary"] = (
+                "In the data, the gap to the common population shows no sign of returning to a mean. It is projected "
+                f"to return all the same, with a persistence of {self.persistence:.2f}. Check that this is meant."
+            )
+        if len(self.years) < _SHORT_HISTORY:
+            doubts["short_spread_history"] = (
+                f"The spread rests on only {len(self.years)} years, which tends to understate its persistence, "
+                "and with it the basis risk."
+            )
+        return [Notice(code=code, message=message) for code, message in doubts.items()]
+
+    def _regression_slope(self) -> float:
+        """Of each value on the one before. Unlike the stationary likelihood's persistence, it can pass 1."""
+        earlier = self.values[:-1] - self.values[:-1].mean()
+        return float(earlier @ self.values[1:] / (earlier @ earlier + 1e-300))
+
+    def _covariance(self, years: Ints) -> Floats:
+        return np.asarray(self.variance * self.persistence ** np.abs(years[:, None] - self.years))
+
+    def _factor_and_mean(self) -> tuple[tuple[Floats, bool], float]:
+        factor = cho_factor(self._covariance(self.years) + np.diag(self.noise))
+        weights = cho_solve(factor, np.ones(len(self.years)))
+        return factor, float(weights @ self.values / weights.sum())
