@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from longevity.core.projection.outputs.base import table_end_doubts
 from longevity.core.projection.scenarios import BLOCK_PATHS, Projector, Scenarios
 from longevity.core.projection.simulation import MonteCarlo
 from longevity.core.projection.tally import require_finite
+from longevity.core.related.family import is_related, share_paths
 from longevity.core.schema import Notice, Progress, Year, new_seed
 from longevity.core.valuation.discounting import DEFAULT_RATE, Interest
 from longevity.core.valuation.liabilities import Liabilities
@@ -33,7 +35,8 @@ class BookTerms(MonteCarlo):
     valuation_year: Year | None = None
     """The valuation date is its 1 January. Default: the year after the data."""
     sex_correlation: float = Field(default=1.0, ge=-1, le=1)
-    """Of the Gaussian copula that pairs the two sexes' paths by their cost. 1 allows no diversification."""
+    """Of the Gaussian copula that pairs the two sexes' paths by their cost. 1 allows no diversification.
+    Related populations share their paths, and need none."""
     confidence: float = Field(default=0.995, ge=0.5, lt=1)
 
     def for_book(self, parameters: BySex) -> Self:
@@ -80,6 +83,16 @@ class Book:
             self._parts[owner] = Liabilities(projector, portfolio.where(owners == owner), terms.interest, self.year)
         self.parts = list(self._parts.values())
         self.years = max(part.years for part in self.parts)
+        # For each part, the number of the first one that is simulated jointly with it.
+        self._families = list(range(len(self.parts)))
+        for (first, one), (second, other) in combinations(enumerate(self.parts), 2):
+            if share_paths(one.projector.parameters, other.projector.parameters):
+                self._families[second] = self._families[first]
+
+    @property
+    def is_joint(self) -> bool:
+        """Whether all parts move with one common population."""
+        return len(set(self._families)) == 1
 
     def part_for(self, sex: str | None) -> Liabilities:
         """The part whose population an instrument refers to."""
@@ -96,14 +109,16 @@ class Book:
 
     def figures(self, evaluate: Callable[[Draw], Floats], block: int, count: int, years: int = 0) -> Floats:
         """(figures, paths) summed over the parts. The first figure is the cost by which the sexes are paired."""
-        results = []
-        for number, part in enumerate(self.parts):
+        by_family: dict[int, Floats] = {}
+        for number, (part, family) in enumerate(zip(self.parts, self._families, strict=True)):
             # The first part has the very paths of a simulation with this seed.
-            seed = self.seed + (number << 63)
+            seed = self.seed + (family << 63)
             scenarios = part.projector.block(seed, block, part.first_step + max(self.years, years) + 1)
-            generator = np.random.default_rng([seed, block, 1])
-            results.append(evaluate(Draw(part, scenarios, generator))[:, :count])
-            require_finite(results[-1])
+            generator = np.random.default_rng([self.seed + (number << 63), block, 1])
+            figures = evaluate(Draw(part, scenarios, generator))[:, :count]
+            require_finite(figures)
+            by_family[family] = by_family[family] + figures if family in by_family else figures
+        results = list(by_family.values())
         if len(results) > 1:
             correlation = self.terms.sex_correlation
             own, shared = np.random.default_rng([self.seed, block, 2]).normal(size=(2, len(results), BLOCK_PATHS))
@@ -135,6 +150,15 @@ class Book:
         if (beyond := (1 - self.terms.confidence) * self.terms.paths) < _FEWEST_TAIL_PATHS:
             message = f"Only about {beyond:.0f} paths lie beyond the confidence level. Use more paths."
             doubts.append(Notice(code="few_paths", message=message))
+        if not self.is_joint and any(is_related(part.projector.parameters) for part in self.parts):
+            message = (
+                "The parameter sets are not all related to the same common one, so they may drift apart, and "
+                "sex_correlation pairs their paths."
+            )
+            doubts.append(Notice(code="different_common_populations", message=message))
+        if self.is_joint and len(self.parts) > 1 and self.terms.sex_correlation != 1:
+            message = "The populations are related and share their paths, so sex_correlation has no effect."
+            doubts.append(Notice(code="sex_correlation_unused", message=message))
         for part in self.parts:
             scenarios = part.projector.block(self.seed, 0, part.first_step + part.years)
             doubts += part.projector.doubts(part.oldest_age)

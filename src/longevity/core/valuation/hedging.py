@@ -6,11 +6,21 @@ import numpy as np
 from pydantic import Field
 
 from longevity.core.arrays import Floats
-from longevity.core.errors import within_field
+from longevity.core.errors import InputError, within_field
 from longevity.core.projection.observer import Observer, TrendEstimator
+from longevity.core.projection.scenarios import Projector
+from longevity.core.related.family import common_of, is_related
 from longevity.core.schema import Progress, Schema, ignore_progress
 from longevity.core.valuation.book import Book, BookTerms, Draw
-from longevity.core.valuation.instruments import AnnuityOption, AnyInstrument, Market, QForward, SurvivorSwap
+from longevity.core.valuation.instruments import (
+    AnnuityOption,
+    AnyInstrument,
+    Instrument,
+    Market,
+    QForward,
+    SurvivorSwap,
+)
+from longevity.core.valuation.liabilities import Liabilities
 from longevity.core.valuation.risk import Estimate, mean_of, value_at_risk
 
 
@@ -40,8 +50,29 @@ class Hedging(BookTerms):
         needed = []
         for position, instrument in enumerate(self.instruments or ()):
             with within_field(f"instruments.{position}"):
-                needed.append(instrument.years_needed(book.part_for(instrument.sex).projector))
+                projector = _projector(_part_for(instrument, book), instrument.population, book)
+                needed.append(instrument.years_needed(projector))
+            self.estimator.check(projector)
         return max(needed)
+
+
+def _part_for(instrument: Instrument, book: Book) -> Liabilities:
+    """The part on whose paths an instrument is valued."""
+    if instrument.population == "own":
+        return book.part_for(instrument.sex)
+    parts = book.parts if book.is_joint and instrument.sex is None else [book.part_for(instrument.sex)]
+    for part in parts:
+        if is_related(part.projector.parameters):
+            return part
+    raise InputError(
+        "The parameter set is not related to a common population.",
+        field="population",
+        remedy="Use own, or a parameter set from /v1/related-calibrations.",
+    )
+
+
+def _projector(part: Liabilities, population: str, book: Book) -> Projector:
+    return part.projector if population == "own" else Projector(common_of(part.projector.parameters), book.terms)
 
 
 class Hedge(Schema):
@@ -73,23 +104,33 @@ class HedgingResult(Schema):
     """Each on its own."""
     combined: Hedge
     estimators: list[TrendEstimator]
-    """As used by annuity options, one for each parameter set."""
+    """As used by annuity options, one for each parameter set, and then for each common population referred to."""
 
 
 def assess_hedges(book: Book, terms: Hedging, progress: Progress = ignore_progress) -> HedgingResult:
     terms = terms.with_instruments(book)
-    instruments = terms.instruments or []
-    observers = {part: Observer(part.projector, terms.estimator, part.first_step) for part in book.parts}
+    instruments, years = terms.instruments or [], terms.years_needed(book)
+    subjects: list[tuple[Liabilities, str]] = [(_part_for(each, book), each.population) for each in instruments]
+    projectors = {key: _projector(*key, book) for key in [*((part, "own") for part in book.parts), *subjects]}
+    observers = {key: Observer(each, terms.estimator, key[0].first_step) for key, each in projectors.items()}
+
+    def market(draw: Draw, population: str) -> Market:
+        scenarios, key = draw.scenarios, (draw.part, population)
+        if population == "common":
+            assert scenarios.origin is not None
+            scenarios = projectors[key].block(*scenarios.origin, len(scenarios.indexes))
+        return Market(scenarios, draw.part.first_step, terms.interest, observers[key])
 
     def evaluate(draw: Draw) -> Floats:
-        market = Market(draw.scenarios, draw.part.first_step, terms.interest, observers[draw.part])
+        markets = {population: market(draw, population) for part, population in projectors if part is draw.part}
         value = draw.part.value(draw.scenarios.survival)
         legs = [
-            each.floating_leg(market) if book.part_for(each.sex) is draw.part else 0 * value for each in instruments
+            each.floating_leg(markets[population]) if part is draw.part else 0 * value
+            for each, (part, population) in zip(instruments, subjects, strict=True)
         ]
         return np.array([value, *legs])
 
-    figures = book.all_figures(evaluate, progress, terms.years_needed(book))
+    figures = book.all_figures(evaluate, progress, years)
     surprises = figures - figures.mean(axis=1, keepdims=True)
     surprises[surprises.std(axis=1) <= 1e-12 * np.abs(figures).max(axis=1)] = 0.0  # rounding
     results = []

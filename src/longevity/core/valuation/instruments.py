@@ -28,6 +28,8 @@ class Instrument(Schema):
     type: str
     sex: Literal["female", "male"] | None = None
     """Whose population it refers to. Needed only if the book has a parameter set for each."""
+    population: Literal["own", "common"] = "own"
+    """`common`: the one that the book's parameter set is related to, which leaves basis risk."""
     age: Age = 65
     maturity: int = Field(default=10, ge=1, le=100)
     """Years from the valuation date."""
