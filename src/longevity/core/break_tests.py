@@ -7,6 +7,7 @@ from pydantic import Field
 
 from longevity.core.errors import InputError
 from longevity.core.parameter_set import ParameterSet, PeriodIndex
+from longevity.core.related.family import is_related
 from longevity.core.schema import Notice, Progress, Schema, Year, ignore_progress
 from longevity.core.trends.breaks import fluctuation, segments
 from longevity.core.trends.breaks.bai_perron import (
@@ -55,6 +56,9 @@ class BreakTests(Schema):
 
     def check(self, parameters: ParameterSet) -> None:
         """Raises InputError if the tests cannot run."""
+        if is_related(parameters):
+            remedy = "Test the common parameter set."
+            raise InputError("A related population has no trend of its own.", field="parameter_set", remedy=remedy)
         walks = {index.name: _walk(parameters, index) for index in parameters.indexes}
         for walk in walks.values():
             shortest_segment(walk.years, self.min_segment_years)

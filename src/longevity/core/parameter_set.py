@@ -16,7 +16,8 @@ from longevity.core.models.problem import Problem, pose_problem
 from longevity.core.models.registry import AnyModel
 from longevity.core.models.surface import Surface
 from longevity.core.processes.base import Trend
-from longevity.core.processes.registry import AnyFittedProcess, AnyProcess
+from longevity.core.processes.registry import AnyProcess
+from longevity.core.processes.related import AnyStoredProcess
 from longevity.core.schema import AgeRange, Notice, Schema, Sex, Year, YearRange
 from longevity.core.shocks import Jumps
 
@@ -42,7 +43,7 @@ class Dynamics(Schema):
     """A surface and the process that moves it."""
 
     surface: Surface
-    process: AnyFittedProcess
+    process: AnyStoredProcess
 
 
 class FittedRates(Schema):

@@ -44,9 +44,8 @@ class FittedRelated(FittedProcess):
             raise ValueError("spread must be null if the shape is none, and only then")
         return self
 
-    @property
-    def is_trend_stationary(self) -> bool:  # type: ignore[override]
-        return self.common.process.is_trend_stationary
+    def is_trend_stationary(self) -> bool:
+        return self.common.process.is_trend_stationary()
 
     @property
     def index_count(self) -> int:

@@ -11,6 +11,7 @@ from scipy.optimize import minimize_scalar
 from longevity.core.arrays import Floats
 from longevity.core.errors import InputError
 from longevity.core.processes.base import FittedProcess
+from longevity.core.processes.related import FittedRelated
 from longevity.core.projection.scenarios import BLOCK_PATHS, Projector, Scenarios
 from longevity.core.schema import Schema
 from longevity.core.trends.regression import regression_weights
@@ -95,6 +96,9 @@ class Observer:
             count = known - (projector.first_year - projector.last_fitted_age) + 1
             cohorts = central.cohorts + effect.carried_on(cohorts - central.cohorts, count if seen else 0)
         indexes = self._baseline(years) + levels + slopes * ahead[:, None, None]
+        if isinstance(process := projector.parameters.process, FittedRelated) and process.spread:
+            known_paths = (scenarios if seen else central).indexes[:, -1]
+            indexes[:, -1] = process.spread.seen_from(known_paths, central.indexes[:, -1], self._first_step + seen - 1)
         return replace(central, indexes=indexes, cohorts=cohorts)
 
     def _baseline(self, years: int) -> Floats:

@@ -10,6 +10,7 @@ from longevity.core.arrays import Floats, Ints, spell_runs
 from longevity.core.errors import InputError
 from longevity.core.models.surface import Surface
 from longevity.core.parameter_set import Dynamics, ParameterSet
+from longevity.core.processes.related import FittedRelated
 from longevity.core.projection import kernels
 from longevity.core.projection.closure import Closure
 from longevity.core.schema import Notice, Schema
@@ -31,7 +32,8 @@ class Assumptions(Schema):
     def for_parameters(self, parameters: ParameterSet) -> Self:
         """Fill in the defaults that depend on the model."""
         top = parameters.ages[1]
-        method = self.closure.method or ("logit_linear" if _is_logit_line(parameters.surface) else "kannisto")
+        common = parameters.process.common if isinstance(parameters.process, FittedRelated) else parameters
+        method = self.closure.method or ("logit_linear" if _is_logit_line(common.surface) else "kannisto")
         last_age = max(_DEFAULT_LAST_AGE, top) if self.closure.last_age is None else self.closure.last_age
         if last_age < top:
             raise InputError(

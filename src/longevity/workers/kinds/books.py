@@ -9,12 +9,7 @@ from longevity.core.projection.scenarios import default_age
 from longevity.core.schema import Notice
 from longevity.core.valuation.book import Book, BookTerms
 from longevity.core.valuation.portfolio import ModelPoint, Portfolio
-from longevity.workers.kinds.base import Context, Provenance, Reference
-
-
-class BookProvenance(Provenance):
-    data_hashes: dict[str, str | None]
-    """By parameter set. `data_hash` is that of the first."""
+from longevity.workers.kinds.base import Context, Reference, SharedProvenance
 
 
 class BookRequest(BookTerms):
@@ -49,11 +44,11 @@ class BookRequest(BookTerms):
         request = self.for_book(sets).model_copy(update=pinned)
         return request, Book(sets, portfolio, request), list(dict.fromkeys(warnings))
 
-    def provenance(self, context: Context) -> BookProvenance:
+    def provenance(self, context: Context) -> SharedProvenance:
         ids, sets = self._parameters(context)
         hashes = {ids[sex]: each.source.data_hash if each.source else None for sex, each in sets.items()}
         synthetic = any(each.synthetic for each in sets.values())
-        return BookProvenance(
+        return SharedProvenance(
             data_hash=next(iter(hashes.values())), data_hashes=hashes, synthetic=synthetic, seed=self.seed
         )
 

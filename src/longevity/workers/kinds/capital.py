@@ -1,7 +1,7 @@
 from longevity.core.schema import Notice
 from longevity.core.valuation.capital import Capital, CapitalResult, one_year_capital
-from longevity.workers.kinds.base import Context, JobKind, Outcome
-from longevity.workers.kinds.books import BookProvenance, BookRequest
+from longevity.workers.kinds.base import Context, JobKind, Outcome, SharedProvenance
+from longevity.workers.kinds.books import BookRequest
 
 
 class CapitalRequest(Capital, BookRequest):
@@ -9,7 +9,7 @@ class CapitalRequest(Capital, BookRequest):
 
 
 class CapitalAnswer(CapitalResult):
-    provenance: BookProvenance
+    provenance: SharedProvenance
 
 
 def resolve(request: CapitalRequest, context: Context) -> tuple[CapitalRequest, list[Notice]]:

@@ -1,7 +1,7 @@
 from longevity.core.schema import Notice
 from longevity.core.valuation.hedging import Hedging, HedgingResult, assess_hedges
-from longevity.workers.kinds.base import Context, JobKind, Outcome
-from longevity.workers.kinds.books import BookProvenance, BookRequest
+from longevity.workers.kinds.base import Context, JobKind, Outcome, SharedProvenance
+from longevity.workers.kinds.books import BookRequest
 
 
 class HedgeRequest(Hedging, BookRequest):
@@ -9,7 +9,7 @@ class HedgeRequest(Hedging, BookRequest):
 
 
 class HedgeAnswer(HedgingResult):
-    provenance: BookProvenance
+    provenance: SharedProvenance
 
 
 def resolve(request: HedgeRequest, context: Context) -> tuple[HedgeRequest, list[Notice]]:

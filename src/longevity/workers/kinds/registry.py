@@ -10,11 +10,13 @@ from longevity.workers.kinds.comparison import COMPARISON
 from longevity.workers.kinds.hedge import HEDGE
 from longevity.workers.kinds.hmd_download import HMD_DOWNLOAD
 from longevity.workers.kinds.recalibration import RECALIBRATION
+from longevity.workers.kinds.related_calibration import RELATED_CALIBRATION
 from longevity.workers.kinds.simulation import SIMULATION
 from longevity.workers.kinds.valuation import VALUATION
 
 _ALL: list[JobKind[Any, Any]] = [
     CALIBRATION,
+    RELATED_CALIBRATION,
     HMD_DOWNLOAD,
     SIMULATION,
     BREAK_TEST,

@@ -1,7 +1,7 @@
 from longevity.core.schema import Notice
 from longevity.core.valuation.run_off import RunOff, RunOffResult, value_run_off
-from longevity.workers.kinds.base import Context, JobKind, Outcome
-from longevity.workers.kinds.books import BookProvenance, BookRequest
+from longevity.workers.kinds.base import Context, JobKind, Outcome, SharedProvenance
+from longevity.workers.kinds.books import BookRequest
 
 
 class ValuationRequest(RunOff, BookRequest):
@@ -9,7 +9,7 @@ class ValuationRequest(RunOff, BookRequest):
 
 
 class ValuationAnswer(RunOffResult):
-    provenance: BookProvenance
+    provenance: SharedProvenance
 
 
 def resolve(request: ValuationRequest, context: Context) -> tuple[ValuationRequest, list[Notice]]:
