@@ -4,13 +4,14 @@ import logging
 import os
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import sqlalchemy as sa
 
 from longevity.core.errors import Failure, LongevityError
 from longevity.settings import Settings
 from longevity.store import leases
-from longevity.store.database import writing
+from longevity.store.database import DATABASE_DOWN, writing
 from longevity.workers.repeater import Repeater
 
 log = logging.getLogger(__name__)
@@ -48,7 +49,8 @@ class Lease:
         if self._short_job_waits:
             self._short_job_waits, self._making_way, paused_at = False, True, time.monotonic()
             try:
-                self._run_short_job()
+                with suppress(*DATABASE_DOWN):  # the short job's trouble must not cost this one an attempt
+                    self._run_short_job()
             finally:
                 self._started_at += time.monotonic() - paused_at
                 self._making_way = False

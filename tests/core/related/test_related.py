@@ -165,7 +165,7 @@ def test_related_parts_are_summed_path_by_path():
     terms, lives = RunOff(paths=1024, seed=1, sex_correlation=0), [{"age": 65, "sex": sex} for sex in sets]
 
     def values(book):
-        return book.figures(lambda draw: draw.part.value(draw.scenarios.survival)[None], 0, 1024)
+        return book.paired(book.by_family(lambda draw: draw.part.value(draw.scenarios.survival)[None], 0, 1024))
 
     book = book_of(sets, terms, *lives)
     assert values(book) == pytest.approx(sum(values(book_of(sets, terms, life)) for life in lives))
@@ -183,7 +183,7 @@ def test_an_observer_expects_the_spread_to_fade():
     assert view[2] == pytest.approx(paths.indexes[2, -1]) and abs(np.corrcoef(missed, view[6])[0, 1]) < 0.1
     terms = Capital(paths=1024, seed=1, estimator={"window": 20})
     result, warnings = one_year_capital(book_of(parameters, terms), terms)
-    assert 0 < result.capital.value < result.run_off_capital.value and not warnings
+    assert 0 < result.capital.value < result.run_off_capital.value and codes(warnings) == ["years_taken_as_expected"]
 
 
 def test_only_a_spread_leaves_basis_risk():

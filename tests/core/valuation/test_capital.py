@@ -29,7 +29,8 @@ def test_without_randomness_the_capital_is_zero(synthetic):
     }
     for parameters in (walking(deviation=0), calibrate(synthetic, Calibration(sex="male", process=process))):
         result, warnings = capital(parameters, valuation_year=2024)
-        assert (result.capital.value, result.run_off_capital.value, result.equivalent_fall, warnings) == (0, 0, 0, [])
+        assert codes(warnings) == ["years_taken_as_expected"]
+        assert (result.capital.value, result.run_off_capital.value, result.equivalent_fall) == (0, 0, 0)
 
 
 @pytest.mark.parametrize(
@@ -42,7 +43,9 @@ def test_with_randomness_the_mean_loss_is_near_zero(synthetic, model, process):
         synthetic, Calibration(sex="male", model={"type": model}, process={"type": process}, **choices)
     )
     result, warnings = capital(parameters, {"age": 60})
-    assert abs(result.one_year_loss.mean.value) < 0.04 * result.capital.value and not warnings
+    assert abs(result.one_year_loss.mean.value) < 0.04 * result.capital.value and "biased_reserve" not in codes(
+        warnings
+    )
     assert 0 < result.capital.value < 1.2 * result.run_off_capital.value
     assert result.best_estimate == pytest.approx(best_estimate(parameters, {"age": 60}))
 
@@ -71,4 +74,23 @@ def test_the_standard_formula_lowers_death_probabilities_by_a_fifth():
 def test_an_estimator_at_odds_with_the_process_is_warned_of(synthetic):
     parameters = calibrate(synthetic, Calibration(sex="male", process={"type": "random_walk"}))
     biased = parameters.model_copy(update={"process": parameters.process.model_copy(update={"drift": [-0.06, 0]})})
-    assert codes(capital(biased, estimator={"anchor": "history", "window": 10})[1]) == ["biased_reserve"]
+    assert "biased_reserve" in codes(capital(biased, estimator={"anchor": "history", "window": 10})[1])
+
+
+def test_the_capital_holds_one_years_news_however_old_the_data():
+    steady = walking(drift=(0, 0))
+    fresh, stale = (capital(steady, valuation_year=year, estimator={"window": 20})[0] for year in (2020, 2030))
+    assert stale.capital.value == pytest.approx(fresh.capital.value)
+    assert stale.run_off_capital.value > 1.2 * fresh.run_off_capital.value
+
+
+def test_a_fading_trend_is_not_carried_on_for_life(synthetic):
+    fading, lasting = (
+        capital(calibrate(synthetic, Calibration(sex="male", process=process)), estimator={"memory": [2]})[0]
+        for process in ({"type": "reverting_trend"}, {"type": "reverting_trend", "half_life": 1000})
+    )
+    assert fading.capital.value < 0.6 * min(lasting.capital.value, fading.run_off_capital.value)
+
+
+def test_an_estimator_that_chases_noise_is_warned_of():
+    assert "estimator_overreacts" in codes(capital(walking(), estimator={"window": 2})[1])

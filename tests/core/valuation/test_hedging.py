@@ -42,3 +42,12 @@ def test_the_default_instruments_each_hedge_a_part(parameters):
     for instrument in result.instruments:
         assert instrument.hedge_ratio > 0 and 0.3 < instrument.variance_removed < result.combined.variance_removed
         assert instrument.value_at_risk.value < result.value_at_risk.value
+
+
+def test_fully_correlated_sexes_diversify_nothing_after_hedging_either():
+    lives = [{"age": 65, "sex": sex} for sex in ("female", "male")]
+    forwards = [{"type": "q_forward", "age": 75, "sex": life["sex"]} for life in lives]
+    alone = hedged(walking(), forwards[:1], lives[0], paths=20_000).combined
+    both = hedged({"female": walking(), "male": walking()}, forwards, *lives, paths=20_000).combined
+    assert both.value_at_risk.value == pytest.approx(2 * alone.value_at_risk.value, rel=0.04)
+    assert both.hedge_ratios == pytest.approx(alone.hedge_ratios * 2, rel=0.03)

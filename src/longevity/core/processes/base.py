@@ -75,6 +75,10 @@ class FittedProcess(Schema):
         """The true level and slope under the paths that `simulate` draws from this generator, if there are such."""
         return None
 
+    def slope_reach(self, years: Floats) -> Floats:
+        """How far a surprise of 1 in today's slope is expected to move the index within these numbers of years."""
+        return years
+
     def is_trend_stationary(self) -> bool:
         """Whether a year's noise is gone by the next."""
         return False

@@ -41,6 +41,9 @@ class FittedEnsemble(FittedProcess):
     def index_count(self) -> int:
         return self.members[0].process.index_count
 
+    def slope_reach(self, years: Floats) -> Floats:
+        return self._mean([member.process.slope_reach(years) for member in self.members])
+
     def is_trend_stationary(self) -> bool:
         return max(self.members, key=lambda member: member.weight).process.is_trend_stationary()
 
@@ -62,8 +65,10 @@ class FittedEnsemble(FittedProcess):
         return trend[0], trend[1]
 
     def expected(self, steps: int) -> Floats:
-        means = [member.process.expected(steps) for member in self.members]
-        return np.asarray(np.average(means, axis=0, weights=[member.weight for member in self.members]))
+        return self._mean([member.process.expected(steps) for member in self.members])
+
+    def _mean(self, by_member: list[Floats]) -> Floats:
+        return np.asarray(np.average(by_member, axis=0, weights=[member.weight for member in self.members]))
 
     def _shares(
         self, generator: np.random.Generator, paths: int

@@ -44,6 +44,9 @@ class FittedRelated(FittedProcess):
             raise ValueError("spread must be null if the shape is none, and only then")
         return self
 
+    def slope_reach(self, years: Floats) -> Floats:
+        return self.common.process.slope_reach(years)
+
     def is_trend_stationary(self) -> bool:
         return self.common.process.is_trend_stationary()
 

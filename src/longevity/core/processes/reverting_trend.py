@@ -54,6 +54,10 @@ class FittedRevertingTrend(FittedProcess):
     def uses_learnt_defaults(self) -> bool:
         return self.learnt
 
+    def slope_reach(self, years: Floats) -> Floats:
+        kept = self.persistence
+        return years if kept == 1 else np.asarray(kept * (1 - kept**years) / (1 - kept))
+
     def is_trend_stationary(self) -> bool:
         return True
 

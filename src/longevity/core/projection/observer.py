@@ -55,9 +55,14 @@ class TrendEstimator(Schema):
 
 
 class Observer:
-    """Has seen the weighted data years, and sees each projected year from `first_step` on as it ends."""
+    """Has seen the weighted data years, and sees each projected year from `first_step` on as it ends.
 
-    def __init__(self, projector: Projector, estimator: TrendEstimator, first_step: int = 0) -> None:
+    With `calm_gap`, the years between those were seen too, and went as expected.
+    """
+
+    def __init__(
+        self, projector: Projector, estimator: TrendEstimator, first_step: int = 0, *, calm_gap: bool = False
+    ) -> None:
         self._projector, self._asked, self._first_step = projector, estimator, first_step
         parameters = projector.parameters
         self._past_years = parameters.weighted_years
@@ -66,6 +71,9 @@ class Observer:
         self._past = np.zeros((len(self._past_years), parameters.process.index_count))
         if estimator.anchor == "history":
             self._past = parameters.index_values()[self._past_years - parameters.years[0]]
+        if calm_gap and (gap := projector.unseen_years + first_step):
+            self._past_years = np.concatenate([self._past_years, self._past_years[-1] + 1 + np.arange(gap)])
+            self._past = np.vstack([self._past, parameters.process.expected(gap) * (estimator.anchor == "history")])
         self._central = lru_cache(maxsize=4)(projector.central)
 
     @cached_property
@@ -88,11 +96,13 @@ class Observer:
         """The observer's projection after `seen` years. Only its later years mean anything."""
         projector, years = self._projector, len(scenarios.indexes)
         year, levels, slopes = self._line(scenarios, seen)
-        ahead = projector.first_year + np.arange(years) - year
+        ahead: Floats = np.maximum(projector.first_year + np.arange(years) - year, 0).astype(np.float64)
+        if self._asked.anchor == "central":
+            ahead = projector.parameters.process.slope_reach(ahead)
         central, cohorts = self._central(years), scenarios.cohorts
         if effect := projector.parameters.surface.cohort:
             # Each year of data fixes one more cohort.
-            known = effect.last_cohort + year - projector.parameters.last_weighted_year
+            known = effect.last_cohort + year - self._past_years[-1]
             count = known - (projector.first_year - projector.last_fitted_age) + 1
             cohorts = central.cohorts + effect.carried_on(cohorts - central.cohorts, count if seen else 0)
         indexes = self._baseline(years) + levels + slopes * ahead[:, None, None]

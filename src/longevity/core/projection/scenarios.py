@@ -62,10 +62,13 @@ class Projector:
         is_line = _is_logit_line(parameters.surface) and not self.from_observed
         self.is_one_line = is_line and self.closure.method == "logit_linear"
 
-    def block(self, seed: int, block: int, years: int) -> "Scenarios":
-        """`BLOCK_PATHS` paths that depend on nothing but the seed and the block's number."""
+    def block(self, seed: int, block: int, years: int, calm_steps: int = 0) -> "Scenarios":
+        """`BLOCK_PATHS` paths that depend on nothing but the seed and the block's number.
+
+        The first `calm_steps` years after the last weighted one go as expected, and the surprises start after them.
+        """
         turns, streams = self._streams(seed, block)
-        parts = [self._paths(dynamics, generator, years, paths) for dynamics, generator, paths in streams]
+        parts = [self._paths(dynamics, generator, years, paths, calm_steps) for dynamics, generator, paths in streams]
         indexes, cohorts = map(_side_by_side, zip(*parts, strict=True))
         return Scenarios(self, self._terms[turns], indexes, cohorts, (seed, block))
 
@@ -127,10 +130,14 @@ class Projector:
         return turns, [(samples[turn], child, _SAMPLE_PATHS) for turn, child in zip(turns, children, strict=True)]
 
     def _paths(
-        self, dynamics: Dynamics, generator: np.random.Generator, years: int, paths: int
+        self, dynamics: Dynamics, generator: np.random.Generator, years: int, paths: int, calm_steps: int
     ) -> tuple[Floats, Floats]:
         for_process, for_cohorts = generator.spawn(2)
-        indexes = dynamics.process.simulate(for_process, self.unseen_years + years, paths)[self.unseen_years :]
+        indexes = dynamics.process.simulate(for_process, self.unseen_years + years - calm_steps, paths)
+        if calm_steps:
+            expected = dynamics.process.expected(self.unseen_years + years)[:, :, None]
+            indexes = expected + np.pad(indexes - expected[: len(indexes)], ((calm_steps, 0), (0, 0), (0, 0)))
+        indexes = indexes[self.unseen_years :]
         if jumps := self.parameters.jumps:
             indexes[:, 0] += jumps.draw(generator.spawn(1)[0], years, paths)
         return np.ascontiguousarray(indexes), self._cohorts(dynamics.surface, years, paths, for_cohorts)

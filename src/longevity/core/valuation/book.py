@@ -12,7 +12,7 @@ from longevity.core.arrays import Bools, Floats, Ints, spell_runs
 from longevity.core.errors import InputError
 from longevity.core.parameter_set import ParameterSet
 from longevity.core.projection.outputs.base import table_end_doubts
-from longevity.core.projection.scenarios import BLOCK_PATHS, Projector, Scenarios
+from longevity.core.projection.scenarios import Projector, Scenarios
 from longevity.core.projection.simulation import MonteCarlo
 from longevity.core.projection.tally import require_finite
 from longevity.core.related.family import is_related, share_paths
@@ -62,6 +62,10 @@ class Draw:
     generator: np.random.Generator  # for any further randomness
 
 
+Evaluate = Callable[[Draw], Floats]
+"""Gives (figures, paths)."""
+
+
 class Book:
     """Raises InputError if a life cannot be valued."""
 
@@ -107,31 +111,37 @@ class Book:
         sexes: tuple[Literal["female", "male"], ...] = ("female", "male") if len(self.parts) > 1 else ()
         return next((sex for sex in sexes if sex in self._owner_of and self.part_for(sex) is part), None)
 
-    def figures(self, evaluate: Callable[[Draw], Floats], block: int, count: int, years: int = 0) -> Floats:
-        """(figures, paths) summed over the parts. The first figure is the cost by which the sexes are paired."""
-        by_family: dict[int, Floats] = {}
+    def by_family(self, evaluate: Evaluate, block: int, count: int, years: int = 0, calm_gap: bool = False) -> Floats:
+        """(families, figures, paths), where a family is the parts that are simulated jointly.
+
+        With `calm_gap`, all goes as expected until the valuation date.
+        """
+        results: dict[int, Floats] = {}
         for number, (part, family) in enumerate(zip(self.parts, self._families, strict=True)):
             # The first part has the very paths of a simulation with this seed.
-            seed = self.seed + (family << 63)
-            scenarios = part.projector.block(seed, block, part.first_step + max(self.years, years) + 1)
+            seed, steps = self.seed + (family << 63), part.first_step + max(self.years, years) + 1
+            scenarios = part.projector.block(seed, block, steps, part.gap if calm_gap else 0)
             generator = np.random.default_rng([self.seed + (number << 63), block, 1])
             figures = evaluate(Draw(part, scenarios, generator))[:, :count]
             require_finite(figures)
-            by_family[family] = by_family[family] + figures if family in by_family else figures
-        results = list(by_family.values())
-        if len(results) > 1:
-            correlation = self.terms.sex_correlation
-            own, shared = np.random.default_rng([self.seed, block, 2]).normal(size=(2, len(results), BLOCK_PATHS))
-            scores = np.sqrt(abs(correlation)) * shared[0] * np.sign(correlation) ** np.arange(len(results))[:, None]
-            scores = (scores + np.sqrt(1 - abs(correlation)) * own)[:, :count]
-            ranks = scores.argsort(axis=1).argsort(axis=1)
-            results = [
-                result[:, result[0].argsort(kind="stable")[rank]] for result, rank in zip(results, ranks, strict=True)
-            ]
-        return np.asarray(np.sum(results, axis=0))
+            results[family] = results[family] + figures if family in results else figures
+        return np.array(list(results.values()))
 
-    def all_figures(self, evaluate: Callable[[Draw], Floats], progress: Progress, years: int = 0) -> Floats:
-        return np.hstack([self.figures(evaluate, block, count, years) for block, count in self.terms.blocks(progress)])
+    def paired(self, families: Floats, stream: int = 0) -> Floats:
+        """(figures, paths): the sum over (families, figures, paths), coupled by the ranks of their first figure."""
+        count, _, paths = families.shape
+        if count == 1:
+            return np.asarray(families[0])
+        correlation = self.terms.sex_correlation
+        own, shared = np.random.default_rng([self.seed, stream, 2]).normal(size=(2, count, paths))
+        scores = np.sqrt(abs(correlation)) * shared[0] * np.sign(correlation) ** np.arange(count)[:, None]
+        ranks = (scores + np.sqrt(1 - abs(correlation)) * own).argsort(axis=1).argsort(axis=1)
+        ordered = [each[:, each[0].argsort(kind="stable")[rank]] for each, rank in zip(families, ranks, strict=True)]
+        return np.asarray(np.sum(ordered, axis=0))
+
+    def all_by_family(self, evaluate: Evaluate, progress: Progress, years: int = 0, calm_gap: bool = False) -> Floats:
+        blocks = self.terms.blocks(progress)
+        return np.concatenate([self.by_family(evaluate, *block, years, calm_gap) for block in blocks], axis=2)
 
     def cost(self, passes: float, individual_deaths: bool = False) -> float:
         """Roughly the seconds on one core, if each path is valued this many times."""

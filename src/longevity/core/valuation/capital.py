@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from longevity.core.arrays import Floats
 from longevity.core.projection.observer import Observer, TrendEstimator
-from longevity.core.schema import Notice, Progress, Schema, ignore_progress
+from longevity.core.schema import Notice, Progress, Schema, ignore_progress, part_of
 from longevity.core.valuation.book import Book, BookTerms, Draw
 from longevity.core.valuation.liabilities import switching
 from longevity.core.valuation.risk import Distribution, Estimate, value_at_risk
@@ -56,7 +56,7 @@ class CapitalResult(Schema):
 def one_year_capital(
     book: Book, terms: Capital, progress: Progress = ignore_progress
 ) -> tuple[CapitalResult, list[Notice]]:
-    observers = {part: Observer(part.projector, terms.estimator, part.first_step) for part in book.parts}
+    observers = {part: Observer(part.projector, terms.estimator, part.first_step, calm_gap=True) for part in book.parts}
     today = {part: observers[part].view(part.central(), 0) for part in book.parts}
 
     def reserve(fall: float) -> float:
@@ -65,16 +65,14 @@ def one_year_capital(
     def evaluate(draw: Draw) -> Floats:
         part, paths = draw.part, draw.scenarios
         views = (observers[part].view(paths, 1), today[part])
-        revalued = [part.value(switching(paths, view, part.first_step + 1)) for view in views]
-        return np.array([*revalued, part.value(paths.survival)])
+        return np.array([part.value(switching(paths, view, part.first_step + 1)) for view in views])
 
     def run_off(draw: Draw) -> Floats:
         return draw.part.value(draw.scenarios.survival)[None]
 
     best_estimate = reserve(0)
-    losses = book.all_figures(evaluate, progress) - best_estimate
-    if len(book.parts) > 1:  # the run-off pairs the sexes by its own cost
-        losses[2] = book.all_figures(run_off, lambda _: progress(1))[0] - best_estimate
+    one_year = book.paired(book.all_by_family(evaluate, part_of(progress, 0, 0.7), calm_gap=True))
+    losses = np.vstack([one_year, book.paired(book.all_by_family(run_off, part_of(progress, 0.7, 1)))]) - best_estimate
     losses[np.abs(losses) < 1e-13 * best_estimate] = 0.0  # rounding
     total, experience, whole_life = losses
     capital = value_at_risk(total, terms.confidence)
@@ -93,14 +91,27 @@ def one_year_capital(
         equivalent_fall=_root(lambda fall: reserve(fall) - best_estimate - capital.value),
         estimators=[observer.estimator for observer in observers.values()],
     )
-    mean = result.one_year_loss.mean
-    if abs(mean.value) <= max(_LARGEST_BIAS * abs(capital.value), 4 * mean.standard_error):
-        return result, []
-    message = (
-        f"The mean one-year loss is {mean.value:.4g}, against a capital of {capital.value:.4g}. The estimator and "
-        "the process disagree on today's trend, and the capital includes that."
-    )
-    return result, [Notice(code="biased_reserve", message=message)]
+    return result, _doubts(result, max(part.gap for part in book.parts))
+
+
+def _doubts(result: CapitalResult, gap: int) -> list[Notice]:
+    doubts, mean, capital = {}, result.one_year_loss.mean, result.capital.value
+    if gap:
+        doubts["years_taken_as_expected"] = (
+            f"{gap} years lie between the last weighted data and the valuation date. The capital takes them to have "
+            "gone as expected, so it holds one year's news; the run-off figure holds their risk too."
+        )
+    if abs(mean.value) > max(_LARGEST_BIAS * abs(capital), 4 * mean.standard_error):
+        doubts["biased_reserve"] = (
+            f"The mean one-year loss is {mean.value:.4g}, against a capital of {capital:.4g}. The estimator and "
+            "the process disagree on today's trend, and the capital includes that."
+        )
+    if capital > result.run_off_capital.value + 3 * result.capital.standard_error:
+        doubts["estimator_overreacts"] = (
+            "The one-year capital exceeds that of the whole run-off, so the estimator takes noise for a new trend. "
+            "Give it a longer memory."
+        )
+    return [Notice(code=code, message=message) for code, message in doubts.items()]
 
 
 def _root(excess: Callable[[float], float]) -> float | None:

@@ -130,12 +130,12 @@ def assess_hedges(book: Book, terms: Hedging, progress: Progress = ignore_progre
         ]
         return np.array([value, *legs])
 
-    figures = book.all_figures(evaluate, progress, years)
-    surprises = figures - figures.mean(axis=1, keepdims=True)
-    surprises[surprises.std(axis=1) <= 1e-12 * np.abs(figures).max(axis=1)] = 0.0  # rounding
-    results = []
-    for instrument, leg, gain in zip(instruments, figures[1:], surprises[1:], strict=True):
-        alone = _best_hedge(surprises[0], gain[None], terms.confidence)
+    figures = book.all_by_family(evaluate, progress, years)
+    surprises = figures - figures.mean(axis=2, keepdims=True)
+    surprises[surprises.std(axis=2) <= 1e-12 * np.abs(figures).max(axis=2)] = 0.0  # rounding
+    losses, gains, results = surprises[:, 0], surprises[:, 1:], []
+    for position, (instrument, leg) in enumerate(zip(instruments, figures.sum(axis=0)[1:], strict=True)):
+        alone = _best_hedge(book, losses, gains[:, [position]])
         results.append(
             InstrumentResult(
                 type=instrument.type,
@@ -148,21 +148,29 @@ def assess_hedges(book: Book, terms: Hedging, progress: Progress = ignore_progre
         )
     observed = any(isinstance(instrument, AnnuityOption) for instrument in instruments)
     return HedgingResult(
-        present_value=mean_of(figures[0]),
-        value_at_risk=value_at_risk(surprises[0], terms.confidence),
+        present_value=mean_of(book.paired(figures[:, :1])[0]),
+        value_at_risk=value_at_risk(book.paired(losses[:, None])[0], terms.confidence),
         instruments=results,
-        combined=_best_hedge(surprises[0], surprises[1:], terms.confidence),
+        combined=_best_hedge(book, losses, gains),
         estimators=[observer.estimator for observer in observers.values() if observed],
     )
 
 
-def _best_hedge(losses: Floats, gains: Floats, confidence: float) -> Hedge:
-    """Least squares. `gains` is (instruments, paths), and everything has mean zero."""
-    scales = np.maximum(gains.std(axis=1), 1e-150)
-    ratios = np.linalg.lstsq(gains.T / scales, losses, rcond=1e-9)[0] / scales * gains.any(axis=1)
-    left = losses - ratios @ gains
+def _best_hedge(book: Book, losses: Floats, gains: Floats) -> Hedge:
+    """Least squares of losses (families, paths) on gains (families, instruments, paths), all with mean zero.
+
+    An instrument hedges its own family alone, and what is left is paired anew. Pairing first would let one sex's
+    instrument hedge the other, and would diversify the remainders.
+    """
+    ratios, left = np.zeros(gains.shape[1]), losses.copy()
+    for own_left, own_gains in zip(left, gains, strict=True):
+        scales = np.maximum(own_gains.std(axis=1), 1e-150)
+        own = np.linalg.lstsq(own_gains.T / scales, own_left, rcond=1e-9)[0] / scales * own_gains.any(axis=1)
+        own_left -= own @ own_gains
+        ratios += own
+    before, after = (book.paired(each[:, None])[0] for each in (losses, left))
     return Hedge(
         hedge_ratios=ratios.tolist(),
-        variance_removed=1 - left.var() / losses.var() if losses.any() else None,
-        value_at_risk=value_at_risk(left, confidence),
+        variance_removed=1 - after.var() / before.var() if before.any() else None,
+        value_at_risk=value_at_risk(after, book.terms.confidence),
     )

@@ -89,6 +89,7 @@ class Liabilities:
     def __init__(self, projector: Projector, portfolio: Portfolio, interest: Interest, year: int) -> None:
         self.projector, self.portfolio = projector, portfolio
         self.first_step = year - projector.first_year
+        self.gap = projector.unseen_years + self.first_step  # years between the last weighted one and the valuation
         ages = portfolio.ages_in(year)
         ends = np.minimum(portfolio.deferment + portfolio.term, projector.last_age + 1 - ages)
         self.years = int(ends.max())

@@ -87,7 +87,7 @@ def value_run_off(book: Book, terms: RunOff, progress: Progress = ignore_progres
 
     tally, totals = None, []
     for block, count in book.terms.blocks(progress):
-        figures = book.figures(evaluate, block, count)
+        figures = book.paired(book.by_family(evaluate, block, count), block)
         tally = tally or Tally(figures[2:], terms.paths)
         tally.add(block, figures[2:])
         totals.append(figures[1].copy())
