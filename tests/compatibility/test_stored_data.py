@@ -1,0 +1,97 @@
+"""What any release stored opens in this one, and gives the same numbers."""
+
+import json
+import lzma
+from contextlib import closing
+
+import pytest
+
+from longevity.version import VERSION
+from longevity.workers.kinds.registry import KINDS
+from tests.compatibility.write_fixtures import DATABASE, DOCUMENT, NAME, RELEASES, listed
+from tests.support.catalogue import MODEL_TYPES, PROCESS_TYPES
+from tests.support.deployment import Deployment
+
+# An id is a hash, which follows the engine version and the last digit. A warning's wording is free to change.
+MAY_DIFFER = ("engine_version", "parameter_set", "message")
+
+
+@pytest.fixture(scope="module", params=sorted(folder.name for folder in RELEASES.iterdir() if folder.is_dir()))
+def release(request):
+    return RELEASES / request.param
+
+
+@pytest.fixture(scope="module")
+def upgraded(release, tmp_path_factory):
+    """The embedded server migrates its copy as it starts."""
+    folder = tmp_path_factory.mktemp("upgraded")
+    (folder / "longevity.sqlite").write_bytes(lzma.decompress((release / DATABASE).read_bytes()))
+    with closing(Deployment(folder)) as deployment:
+        yield deployment.api
+
+
+@pytest.fixture(scope="module")
+def stored(upgraded):
+    """Read before any test adds to it."""
+    found = {route: listed(upgraded, route) for route in ("datasets", "portfolios", "parameter-sets")}
+    return found | {"jobs": [upgraded.job(job["id"]) for job in listed(upgraded, "jobs")]}
+
+
+def differences(old, new, where=""):
+    """Beyond rounding. New fields are no difference."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        pairs = [(key, old[key], new.get(key, "absent")) for key in old if key not in MAY_DIFFER]
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        pairs = zip(range(len(old)), old, new, strict=True)
+    else:
+        same = new == (pytest.approx(old, rel=1e-6, abs=1e-10) if isinstance(old, float) else old)
+        return [] if same else [f"{where}: {old} became {new}"]
+    return [found for key, before, after in pairs for found in differences(before, after, f"{where}.{key}")]
+
+
+def test_only_rounding_and_new_fields_are_forgiven():
+    old = {"a": [1.0, None], "b": "x"}
+    assert not differences(old, {"a": [1 + 1e-9, None], "b": "x", "c": 1})
+    for new in ({"a": [1.0001, None]}, {"a": [1.0]}, {"a": [1.0, 0.0]}, {"a": [None, None]}, {"b": "y"}):
+        assert differences(old, old | new)
+    assert differences(old, {"a": old["a"]})
+
+
+def test_this_release_has_its_fixtures():
+    assert (RELEASES / VERSION / DATABASE).exists(), "Run `make fixtures`."
+
+
+def test_every_entry_opens(upgraded, stored):
+    for route in ("datasets", "portfolios"):
+        assert stored[route]
+        for entry in stored[route]:
+            assert upgraded.get(f"/v1/{route}/{entry['id']}").json() == entry
+    for entry in stored["parameter-sets"]:
+        path = f"/v1/parameter-sets/{entry['id']}"
+        document = upgraded.get(path).json()
+        assert (document["model"]["type"], document["process"]["type"]) == (entry["model"], entry["process"])
+        assert upgraded.get(f"{path}/fitted-rates").is_success and upgraded.get(f"{path}/residuals").is_success
+
+
+def test_stored_requests_give_their_stored_results(upgraded, stored, release):
+    simulated = {job["request"]["parameter_set"] for job in stored["jobs"] if job["kind"] == "simulation"}
+    assert simulated == {entry["id"] for entry in stored["parameter-sets"]} != set()
+    if release.name == VERSION:
+        asked = [job["request"] for job in stored["jobs"] if job["kind"] == "calibration"]
+        assert {each["model"]["type"] for each in asked} == set(MODEL_TYPES), "Run `make fixtures`."
+        assert {each["process"]["type"] for each in asked} == set(PROCESS_TYPES), "Run `make fixtures`."
+    found = []
+    for job in stored["jobs"]:
+        again = upgraded.run(KINDS[job["kind"]].route, **job["request"])
+        found += differences(job["result"], again["result"], f"{job['kind']} {job['id']}")
+    assert found == []
+
+
+def test_the_exported_document_imports_and_projects_as_it_did(upgraded, stored, release):
+    document = json.loads((release / DOCUMENT).read_bytes())
+    imported = upgraded.post("/v1/parameter-sets", json=document).raise_for_status().json()["id"]
+    assert differences(document, upgraded.get(f"/v1/parameter-sets/{imported}").json()) == []
+    original = next(entry["id"] for entry in stored["parameter-sets"] if entry["name"] == NAME)
+    job = next(j for j in stored["jobs"] if j["kind"] == "simulation" and j["request"]["parameter_set"] == original)
+    again = upgraded.run("simulations", **job["request"] | {"parameter_set": imported})
+    assert differences(job["result"], again["result"]) == []
