@@ -6,6 +6,8 @@ from longevity.core.models.surface import Surface
 from longevity.core.parameter_set import ParameterSet, PeriodIndex
 from longevity.core.schema import Notice
 
+_LARGEST_INDEX = 1e12  # far beyond any fit, and far below where sums of squares overflow
+
 
 class ImportedParameterSet(ParameterSet):
     """A whole document, or just `ages`, `years`, `process` and, unless the model is CBD, `model` and `surface`."""
@@ -29,6 +31,13 @@ class ImportedParameterSet(ParameterSet):
                 )
             surface = Surface(link=structure.link, loadings=known)
         indexes = self.indexes or [PeriodIndex(name=name, years=[], values=[]) for name in structure.loadings]
+        for position, index in enumerate(indexes):
+            if any(abs(value or 0) > _LARGEST_INDEX for value in index.values):
+                raise InputError(
+                    f"The {index.name} index has a value beyond {_LARGEST_INDEX:g} in size.",
+                    field=f"indexes.{position}.values",
+                    remedy="Correct it, or write null for a year without data.",
+                )
         warnings = list(self.warnings)
         if self.source is None and "not_calibrated" not in [warning.code for warning in warnings]:
             message = "These parameters were imported with no record of the data behind them."

@@ -77,8 +77,7 @@ def _require_affordable(projector: Projector, horizon: int, paths: int) -> None:
 def _death_probabilities(scenarios: Scenarios, ages: Ints, step: int) -> Floats:
     """(ages, paths)"""
     survival = scenarios.survival(ages, np.full(len(ages), step))
-    # The kernels saturate, so an index that has overflowed would pass for a rate of 0 or 1.
-    if not np.abs(scenarios.indexes[step]).max() < 1e150 or np.isnan(survival).any():
+    if scenarios.overflowed(survival, step):
         raise NumericalError(
             f"The projection overflows in {scenarios.projector.first_year + step}.",
             field="horizon",

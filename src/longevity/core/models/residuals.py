@@ -3,6 +3,7 @@
 import numpy as np
 
 from longevity.core.arrays import Floats, Ints, nullable
+from longevity.core.errors import NumericalError
 from longevity.core.models.problem import Problem
 from longevity.core.schema import Schema
 
@@ -29,8 +30,15 @@ class Residuals(Schema):
 
 def deviance_residuals(problem: Problem, predictor: Floats) -> Residuals:
     weighted, (ages, years) = problem.weights > 0, (problem.axes.ages, problem.axes.years)
-    residuals = problem.likelihood(problem.weights).residuals(np.where(weighted, predictor, 0.0))
-    residuals *= np.sqrt(problem.weights)
+    with np.errstate(all="ignore"):
+        residuals = problem.likelihood(problem.weights).residuals(np.where(weighted, predictor, 0.0))
+        residuals *= np.sqrt(problem.weights)
+    if not np.abs(residuals).max() < 1e150:
+        raise NumericalError(
+            "The parameter set has no finite residuals on the dataset that it names as its source.",
+            field="id",
+            remedy="Calibrate again, or import the document as it was exported.",
+        )
     rows, columns = np.nonzero(weighted)
     return Residuals(
         ages=ages.tolist(),

@@ -190,6 +190,10 @@ class Scenarios:
         out[alive:] = 0.0
         return out
 
+    def overflowed(self, survival: Floats, steps: int | slice = slice(None)) -> bool:
+        """The kernels saturate, so an index that has overflowed would pass for a rate of 0 or 1."""
+        return not np.abs(self.indexes[steps]).max() < 1e150 or bool(np.isnan(survival).any())
+
     def life_expectancy(self, ages: Ints, steps: Ints) -> Floats:
         """(paths,): the expected years lived in these consecutive years of age."""
         projector = self.projector

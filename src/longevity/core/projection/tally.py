@@ -95,7 +95,7 @@ class Tally:
         shift = sums / count
         deviation = np.sqrt(np.maximum(squares - count * shift**2, 0) / max(count - 1, 1))
         # The rank of a sample quantile is binomial, so one standard error either side brackets the value's.
-        margin = np.sqrt(probabilities * (1 - probabilities) / count)
+        margin = np.sqrt(probabilities * (1 - probabilities)) / np.sqrt(count)  # as one root, it can underflow to 0
         around = np.clip([probabilities - margin, probabilities, probabilities + margin], 0, 1)
         below, quantiles, above = self._quantiles(around.ravel()).reshape(3, len(levels), len(shift))
         errors = (above - below) * (margin / (around[2] - around[0]))[:, None]

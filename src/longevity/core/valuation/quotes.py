@@ -3,7 +3,7 @@
 import numpy as np
 
 from longevity.core.arrays import Floats, Ints
-from longevity.core.errors import InputError, within_field
+from longevity.core.errors import InputError, NumericalError, within_field
 from longevity.core.projection.outputs.base import ages_lived
 from longevity.core.projection.scenarios import Projector
 from longevity.core.schema import Notice, Schema
@@ -41,7 +41,12 @@ class CentralTable:
         ages = ages_lived(projector, projector.first_age)
         count, start = len(ages), year - first
         steps = np.arange(count)
-        survival = projector.central(start + count).survival(np.repeat(ages, count), np.tile(start + steps, count))
+        central = projector.central(start + count)
+        survival = central.survival(np.repeat(ages, count), np.tile(start + steps, count))
+        if central.overflowed(survival):
+            raise NumericalError(
+                "The central projection overflows.", field="parameter_set", remedy="Calibrate another process."
+            )
         by_age_and_year = 1 - survival.reshape(count, count)
         reached = np.minimum(steps[:, None] + steps, count - 1)
         # Each (age at the valuation date, years since).

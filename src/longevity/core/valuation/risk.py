@@ -18,7 +18,7 @@ def mean_of(values: Floats) -> Estimate:
 
 def value_at_risk(losses: Floats, confidence: float) -> Estimate:
     """The error comes from the quantiles one binomial standard deviation either side."""
-    margin = np.sqrt(confidence * (1 - confidence) / len(losses))
+    margin = np.sqrt(confidence * (1 - confidence)) / np.sqrt(len(losses))  # as one root, it can underflow to 0
     levels = np.clip([confidence - margin, confidence, confidence + margin], 0, 1)
     below, value, above = np.quantile(losses, levels)
     return Estimate(value=value, standard_error=(above - below) * margin / (levels[2] - levels[0]))
