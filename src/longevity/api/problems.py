@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
+from longevity.api.allowed_methods import allow_header
 from longevity.core.errors import (
     ConflictError,
     ForbiddenError,
@@ -125,7 +126,8 @@ def _handle(request: Request, error: Exception) -> JSONResponse:
         )
     if isinstance(error, HTTPException):
         code = HTTPStatus(error.status_code).name.lower()
-        return problem_response(error.status_code, error.headers, detail=_text(str(error.detail)), code=code)
+        headers = (error.status_code == 405 and allow_header(request)) or error.headers
+        return problem_response(error.status_code, headers, detail=_text(str(error.detail)), code=code)
     return problem_response(
         500, detail="A fault in longevity. The server's log has the details.", code="internal_error"
     )
