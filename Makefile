@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo serve test lint format figures scoreboard bench soak constraints
+.PHONY: demo serve test lint format figures scoreboard bench soak openapi fixtures constraints
 
 demo: $(VENV)/.runtime
 	@$(BIN)/longevity demo
@@ -36,6 +36,12 @@ bench: $(VENV)/.test
 
 soak: $(VENV)/.test
 	$(BIN)/python -m benchmarks.soak
+
+openapi: $(VENV)/.test
+	$(BIN)/python -m tests.compatibility.write_openapi
+
+fixtures: $(VENV)/.test
+	$(BIN)/python -m tests.compatibility.write_fixtures
 
 # Pin what is installed now.
 constraints:

@@ -36,7 +36,10 @@ def stock(api):
     api.run("calibrations", dataset="synthetic", sex="male", name="synthetic")
     api.post("/v1/portfolios", json={"name": "synthetic", "model_points": [{"age": 65}]}).raise_for_status()
     job = api.run("simulations", parameter_set="synthetic", paths=20, horizon=5)["id"]
-    return dict.fromkeys(("datasets", "parameter-sets", "portfolios"), "synthetic") | {"jobs": job, "simulations": job}
+    recalibration = {"name": "scheduled", "dataset": "synthetic", "calibration": {"sex": "female"}}
+    schedule = api.post("/v1/schedules", json={"cron": "0 6 * * MON", "paused": True, "recalibration": recalibration})
+    ids = {"jobs": job, "simulations": job, "schedules": schedule.json()["id"]}
+    return dict.fromkeys(("datasets", "parameter-sets", "portfolios", "names"), "synthetic") | ids
 
 
 def test_no_request_breaks_the_service_or_its_schema(deployment, tmp_path):

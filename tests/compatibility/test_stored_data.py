@@ -33,7 +33,10 @@ def upgraded(release, tmp_path_factory):
 @pytest.fixture(scope="module")
 def stored(upgraded):
     """Read before any test adds to it."""
-    found = {route: listed(upgraded, route) for route in ("datasets", "portfolios", "parameter-sets")}
+    found = {
+        route: listed(upgraded, route)
+        for route in ("datasets", "portfolios", "parameter-sets", "schedules", "approvals")
+    }
     return found | {"jobs": [upgraded.job(job["id"]) for job in listed(upgraded, "jobs")]}
 
 
@@ -62,7 +65,7 @@ def test_this_release_has_its_fixtures():
 
 
 def test_every_entry_opens(upgraded, stored):
-    for route in ("datasets", "portfolios"):
+    for route in ("datasets", "portfolios", "schedules", "approvals"):
         assert stored[route]
         for entry in stored[route]:
             assert upgraded.get(f"/v1/{route}/{entry['id']}").json() == entry
@@ -82,6 +85,8 @@ def test_stored_requests_give_their_stored_results(upgraded, stored, release):
         assert {each["process"]["type"] for each in asked} == set(PROCESS_TYPES), "Run `make fixtures`."
     found = []
     for job in stored["jobs"]:
+        if job["kind"] == "recalibration":  # its result depends on what ran before
+            continue
         again = upgraded.run(KINDS[job["kind"]].route, **job["request"])
         found += differences(job["result"], again["result"], f"{job['kind']} {job['id']}")
     assert found == []

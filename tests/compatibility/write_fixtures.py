@@ -40,8 +40,14 @@ def _fill(api):
     offered = _SELECTION | _SAMPLING | {"parameter_set": NAME, "portfolio": NAME, "horizon": 10}
     for kind in KINDS.values():
         fields = kind.request_type.model_fields
-        if kind.name != "calibration" and fields.keys() & {"dataset", "parameter_set"}:
+        if kind.name not in ("calibration", "recalibration") and fields.keys() & {"dataset", "parameter_set"}:
             api.run(kind.route, **{name: value for name, value in offered.items() if name in fields})
+    calibration = {name: value for name, value in _SELECTION.items() if name != "dataset"} | {"sex": "female"}
+    recalibration = {"name": "scheduled", "dataset": NAME, "calibration": calibration}
+    api.run("recalibrations", **recalibration)
+    api.post(
+        "/v1/schedules", json={"cron": "0 6 * * MON", "paused": True, "recalibration": recalibration}
+    ).raise_for_status()
     for id_ in sorted({entry["id"] for entry in listed(api, "parameter-sets")}):
         api.run("simulations", parameter_set=id_, horizon=10, **_SAMPLING)
 
