@@ -45,6 +45,7 @@ class LocalPool:
         for process in self._processes:
             process.join(_STOP_SECONDS)
             process.kill()
+        del self._bell  # frees it now: after a signal, uvicorn ends the process without its exit handlers
 
     def _start(self) -> BaseProcess:
         process = self._context.Process(target=_work, args=(self._settings, self._bell, has_json_logs()), daemon=True)
