@@ -18,7 +18,7 @@ from studies.populations import BACKTESTED, history_of
 HORIZONS = np.array([10, 20, 30])
 SCORED_ORIGINS = range(1965, 2006, 10)
 _EARLIER_ORIGINS = range(1925, 1965, 10)  # only for tuning without later data
-_PATHS = 600
+_PATHS = 1500
 _AIMED_COVERAGE, _COVERAGE_SLACK = 0.9, 0.02
 GRID = {
     "memory": (1.5, 2, 3),
@@ -27,7 +27,7 @@ GRID = {
     "long_term_improvement": (0.005, 0.01, 0.015, 0.02),
     "trend_volatility": (0.002, 0.003, 0.004, 0.005),
 }
-WEIGHTS = ((0.9, 0.05, 0.05), (0.8, 0.1, 0.1), (0.6, 0.2, 0.2))
+WEIGHTS = ((0.96, 0.02, 0.02), (0.9, 0.05, 0.05), (0.7, 0.15, 0.15))
 
 
 @dataclass(frozen=True)

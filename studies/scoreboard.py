@@ -28,7 +28,7 @@ in at least one forecast.
 
 ## The ensemble without hindsight
 
-Its defaults were chosen on these very outcomes. So `studies/ensemble_defaults.py` repeats the choice on less, with 600
+Its defaults were chosen on these very outcomes. So `studies/ensemble_defaults.py` repeats the choice on less, with 1,500
 paths; in the last row the pooled changes too are from before each origin. The percentage is the CRPS against that of the random walk.
 
 {validation}
@@ -44,7 +44,7 @@ settings, which we chose knowing the data. It is the fairer guide to the future:
 | a best estimate and its likely range; a short history or a small book | `ensemble`, with a `long_term_improvement` that you can defend |
 | far tails, capital and hedges over decades | `trend_change` with pooling, beside the ensemble: its trend never returns to a set rate |
 | a benchmark that everyone knows | `random_walk` with `lookback` 20; too sure of itself beyond ten years |
-| a few years ahead, or the risk of a volatile year | `arima`, `garch` or `markov_switching`, on a recent history |
+| the risk of a volatile year | `"shocks": "jumps"`, `garch` or `markov_switching`; the last two forecast the trend poorly |
 | repeating a paper | its own process. Those with one drift for the whole history miss every change of pace |
 """
 

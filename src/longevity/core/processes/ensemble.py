@@ -19,7 +19,7 @@ if TYPE_CHECKING:  # the registry fills these in: every process but this one
     AnyFittedMember = FittedProcess
 
 DEFAULT_PROCESSES = (RevertingTrend(), RandomWalk(lookback=20, drift_uncertainty=True), TrendChange(pool_weight=4))
-DEFAULT_WEIGHTS = (0.9, 0.05, 0.05)
+DEFAULT_WEIGHTS = (0.96, 0.02, 0.02)
 """`python -m studies.ensemble_defaults` derives them."""
 
 

@@ -89,7 +89,7 @@ class RevertingTrend(Process):
 
     type: Literal["reverting_trend"] = "reverting_trend"
     seconds_per_index: ClassVar[float] = 0.0005
-    memory: float = Field(default=3, ge=0.5, le=1000)
+    memory: float = Field(default=2, ge=0.5, le=1000)
     """The start is a regression in which a year that lies n years back has weight (1 + 1/memory)^-n."""
     half_life: float = Field(default=5, gt=0, le=1000)
     """Years until half of the gap to the long-term rate is gone."""
