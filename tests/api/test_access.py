@@ -23,11 +23,14 @@ REFERRING_BODIES = {
     **dict.fromkeys(["simulations", "break-tests", "valuations", "capital", "hedges", "bond-prices", "quotes"], ON_SET),
 }
 REFERRING_TO_NOTHING = {"datasets", "portfolios", "parameter-sets", "hmd-downloads", "webhooks"}
-BODIES_BY_ID = {("PUT", "/v1/schedules/{id}"): SCHEDULE, ("POST", "/v1/names/{name}/rollback"): ON_SET}
+BODIES_BY_ID = {
+    ("PUT", "/v1/schedules/{id}"): SCHEDULE,
+    ("POST", "/v1/names/{name}/rollback"): {"parameter_set": "ps_" + "0" * 32},
+}
 
 
 @pytest.fixture(scope="module")
-def receiver():
+def closed_origin():
     """A port of our own that takes no calls."""
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
@@ -35,10 +38,12 @@ def receiver():
 
 
 @pytest.fixture(scope="module", params=["embedded", "celery"])
-def service(request, tmp_path_factory, postgres, receiver):
+def service(request, tmp_path_factory, postgres, closed_origin):
     with closing(
         Deployment(
-            tmp_path_factory.mktemp("keys"), postgres if request.param == "celery" else None, webhook_origins=receiver
+            tmp_path_factory.mktemp("keys"),
+            postgres if request.param == "celery" else None,
+            webhook_origins=closed_origin,
         )
     ) as service:
         port, environment = service.api.base_url.port, service.environment
@@ -54,7 +59,7 @@ def service(request, tmp_path_factory, postgres, receiver):
             "portfolios": portfolio["id"],
             "schedules": owner.post("/v1/schedules", json=SCHEDULE).json()["id"],
             "approvals": owner.run("recalibrations", **RECALIBRATION)["result"]["approval"],
-            "webhooks": owner.post("/v1/webhooks", json={"url": f"{receiver}/secret"}).json()["id"],
+            "webhooks": owner.post("/v1/webhooks", json={"url": f"{closed_origin}/secret"}).json()["id"],
             "jobs": owner.run("simulations", **ON_SET, paths=10)["id"],
         }
         paths = service.api.get("/openapi.json").json()["paths"]

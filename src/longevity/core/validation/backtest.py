@@ -73,7 +73,7 @@ class Forecast(Schema):
 
 
 class Backtest(Sampling):
-    sex: Sex | Literal["both"]
+    sex: Literal[Sex, "both"]
     """`both` tests females and males apart."""
     ages: AgeRange = DEFAULT_AGES
     years: YearRange | None = None
