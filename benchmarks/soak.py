@@ -5,7 +5,6 @@ python -m benchmarks.soak [JOBS]
 
 import itertools
 import json
-import random
 import sys
 import tempfile
 import threading
@@ -23,8 +22,8 @@ from tests.support import faults
 from tests.support.deployment import Deployment
 from tests.support.servers import Postgres, eventually
 
-_CALLERS = 4
-_CALM_SECONDS = (2.0, 5.0)
+_CALLERS = 8
+_JOBS_BETWEEN_FAULTS = 25
 _PATIENCE_SECONDS = 600
 # Every fault may hit the same job, so it is allowed more attempts than by default.
 _SETTINGS = {"workers": 2, "lease_seconds": 2, "max_attempts": 10}
@@ -48,11 +47,14 @@ def soak(deployment: Deployment, kinds: list[Callable[[Deployment], None]], coun
     right = [api.run(route, **body)["result"] for route, body in requests]
     before, started, done, struck = _job_count(api), time.monotonic(), threading.Event(), Counter[str]()
 
+    finished: list[int] = []
+
     def strike() -> None:
-        pauses = random.Random(1)
         for fault in itertools.cycle(kinds):
-            if done.wait(pauses.uniform(*_CALM_SECONDS)):
-                return
+            due = len(finished) + _JOBS_BETWEEN_FAULTS
+            while len(finished) < due:
+                if done.wait(0.05):
+                    return
             fault(deployment)
             struck[fault.__name__] += 1
             api.wait_until_ready()
@@ -65,9 +67,9 @@ def soak(deployment: Deployment, kinds: list[Callable[[Deployment], None]], coun
             response = api.post(f"/v1/{route}", json=body, headers=headers, params={"wait": 10})
             return response.status_code == 200 and response.json()
 
-        return bool(
-            eventually(ended, _PATIENCE_SECONDS, [httpx.TransportError])["result"] == right[number % len(right)]
-        )
+        job = eventually(ended, _PATIENCE_SECONDS, [httpx.TransportError])
+        finished.append(number)
+        return bool(job["result"] == right[number % len(right)])
 
     with ThreadPoolExecutor(_CALLERS + 1) as pool:
         striking = pool.submit(strike)

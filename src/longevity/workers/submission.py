@@ -12,8 +12,10 @@ from longevity.store.catalogue import require_all
 from longevity.store.scope import Scope
 from longevity.workers.kinds.base import Context, JobKind
 
-PART_COST = 1.0
-"""A job that costs more is long, and is split into parts of about this cost if its kind can be."""
+_LONG_COST = 1.0
+"""A job that costs more is long, and is split if its kind can be."""
+# Each part pays for a claim and a stored output, so larger jobs get larger parts.
+_AIMED_PARTS, _LARGEST_PART_COST = 8, 5.0
 
 
 def prepare(kind: JobKind[Any, Any], request: Schema, context: Context) -> jobs.NewJob:
@@ -26,13 +28,14 @@ def prepare(kind: JobKind[Any, Any], request: Schema, context: Context) -> jobs.
             field="body",
             remedy="Ask for fewer paths, samples, outputs or candidates, or raise LONGEVITY_MAX_JOB_COST.",
         )
-    parts = kind.split.ranges(resolved, context, PART_COST) if kind.split and cost > PART_COST else []
+    part_cost = min(max(cost / _AIMED_PARTS, _LONG_COST), _LARGEST_PART_COST)
+    parts = kind.split.ranges(resolved, context, part_cost) if kind.split and cost > _LONG_COST else []
     return jobs.NewJob(
         kind.name,
         resolved.model_dump(mode="json"),
         [warning.model_dump() for warning in warnings],
         sorted(context.used),
-        cost > PART_COST,
+        cost > _LONG_COST,
         parts if len(parts) > 1 else [],
     )
 
