@@ -15,6 +15,7 @@ from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers
 from longevity.api.request_log import RequestLog
 from longevity.api.routers import (
     datasets,
+    demo,
     exports,
     health,
     jobs,
@@ -67,6 +68,7 @@ def create_app(settings: Settings) -> FastAPI:
         metrics,
         webhooks,
         datasets,
+        demo,
         exports,
         parameter_sets,
         portfolios,

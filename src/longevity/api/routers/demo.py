@@ -1,0 +1,26 @@
+"""Data to try the service on."""
+
+from functools import partial
+
+from fastapi import APIRouter, Response
+
+from longevity.api.dependencies import CurrentAccount
+from longevity.core.data.reading import Upload, read_dataset
+from longevity.core.data.synthetic import synthetic_files
+from longevity.core.schema import Schema
+from longevity.store.library import DatasetEntry, Name, add_dataset
+
+router = APIRouter(prefix="/v1", tags=["datasets"])
+
+
+class DemoDataset(Schema):
+    name: Name = "synthetic"
+
+
+@router.post("/demo-datasets", status_code=201)
+def create_demo_dataset(body: DemoDataset, account: CurrentAccount, response: Response) -> DatasetEntry:
+    """Store a synthetic population of both sexes, ages 50 to 100 and years 1900 to 2019."""
+    reading = read_dataset([Upload(*file) for file in synthetic_files().items()], None)
+    entry = account.write(DatasetEntry, partial(add_dataset, name=body.name, reading=reading))
+    response.headers["Location"] = f"/v1/datasets/{entry.id}"
+    return entry
