@@ -24,6 +24,7 @@ from longevity.api.routers import (
     parameter_sets,
     portfolios,
     quotes,
+    reports,
     schedules,
     webhooks,
 )
@@ -76,6 +77,7 @@ def create_app(settings: Settings) -> FastAPI:
         schedules,
         names,
         jobs,
+        reports,
     ):
         app.include_router(module.router)
     return app

@@ -81,7 +81,9 @@ def measure_movement(against: str, before: ParameterSet, after: ParameterSet, me
     if before.synthetic != after.synthetic:
         raise InputError("Only one of them rests on synthetic data.")
     year, ages = max(before.years[1], after.years[1]) + 1, measures.ages or [default_age(after)]
-    (old, old_doubts), (new, new_doubts) = (_figures(each, year, ages, measures.interest) for each in (before, after))
+    (old, old_doubts), (new, new_doubts) = (
+        central_figures(each, year, ages, measures.interest) for each in (before, after)
+    )
     by_age = [
         AgeMovement(age=age, **{key: Change(before=a[key], after=b[key], change=b[key] - a[key]) for key in a})
         for age, a, b in zip(ages, old, new, strict=True)
@@ -92,7 +94,7 @@ def measure_movement(against: str, before: ParameterSet, after: ParameterSet, me
     return Movement(against=against, valuation_year=year, ages=by_age, indexes=indexes, warnings=warnings)
 
 
-def _figures(
+def central_figures(
     parameters: ParameterSet, year: int, ages: list[int], interest: Interest
 ) -> tuple[list[dict[str, float]], list[Notice]]:
     """For each age. improvement = 1 - (q[year + 10] / q[year]) ^ (1 / 10)."""

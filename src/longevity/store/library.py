@@ -13,6 +13,7 @@ from pydantic import AfterValidator, Field
 
 from longevity.core.data.grid import Dataset
 from longevity.core.data.reading import Reading
+from longevity.core.errors import NotFoundError
 from longevity.core.parameter_set import ParameterSet
 from longevity.core.portfolios import packing
 from longevity.core.portfolios.reading import PortfolioReading
@@ -108,6 +109,15 @@ class Library:
         """Its id, and the document."""
         id_ = self._entry(PARAMETER_SETS, reference)["id"]
         return id_, self._parameter_sets(id_)
+
+    def parameter_set_entry(self, reference: str) -> ParameterSetEntry:
+        return ParameterSetEntry(**self._entry(PARAMETER_SETS, reference))
+
+    def source_of(self, parameters: ParameterSet) -> tuple[DatasetEntry, Dataset]:
+        """The dataset that it was calibrated on. Raises NotFoundError for an imported one whose data is not here."""
+        if parameters.source is None:
+            raise NotFoundError("This parameter set was not calibrated on a dataset.", remedy="Calibrate one.")
+        return self.dataset(DATASETS.id_for(parameters.source.data_hash))
 
     def portfolio(self, reference: str) -> tuple[PortfolioEntry, Portfolio]:
         entry = self.portfolio_entry(reference)

@@ -16,6 +16,12 @@ def record(scope: Scope, user: str, used: Iterable[str]) -> None:
         scope.connection.execute(insert.on_conflict_do_nothing())
 
 
+def used_by(scope: Scope, user: str) -> list[str]:
+    """For a job, what it read and what it stored."""
+    query = scope.select(uses, uses.c.used_id).filter_by(user_id=user).order_by(uses.c.used_id)
+    return list(scope.connection.scalars(query))
+
+
 def release(scope: Scope, id_: str) -> None:
     """Call when deleting. Raises ConflictError while anything refers to it."""
     query = scope.select(uses, uses.c.user_id).filter_by(used_id=id_).order_by(uses.c.user_id).limit(_NAMED_USERS)

@@ -17,7 +17,7 @@ from longevity.core.parameter_set import ParameterSet
 from longevity.core.processes.spread import MOST_PERSISTENT, SpreadEstimate
 from longevity.core.projection.observer import Observer, TrendEstimator
 from longevity.core.projection.scenarios import Assumptions, Projector
-from longevity.core.related.calibration import RelatedCalibration, calibrate_related, related_residuals
+from longevity.core.related.calibration import RelatedCalibration, calibrate_related, residuals_of
 from longevity.core.related.family import common_of
 from longevity.core.valuation.capital import Capital, one_year_capital
 from longevity.core.valuation.hedging import Hedging, assess_hedges
@@ -153,7 +153,7 @@ def test_the_spread_runs_on_from_the_end_of_the_own_data():
 @pytest.mark.parametrize("spread", ["by_age", "flat", "none"])
 def test_residuals_add_up_to_the_deviance(spread):
     parameters = related(spread=spread, years=(1980, 2019), exclude_years=[2000])
-    residuals = related_residuals(parameters, population())
+    residuals = residuals_of(parameters, population())
     squares = np.array(residuals.residuals, dtype=float) ** 2
     assert np.nansum(squares) == pytest.approx(parameters.fit.deviance)
     assert inclusive((1980, 2019))[np.isnan(squares[0])].tolist() == [1984, 2000, 2019]

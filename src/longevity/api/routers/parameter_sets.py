@@ -2,13 +2,11 @@ from fastapi import APIRouter, Response
 
 from longevity.api.catalogue_routes import add_list_and_delete
 from longevity.api.dependencies import CurrentAccount
-from longevity.core.errors import NotFoundError
 from longevity.core.importing import ImportedParameterSet
-from longevity.core.models.residuals import Residuals, deviance_residuals
+from longevity.core.models.residuals import Residuals
 from longevity.core.parameter_set import FittedRates, ParameterSet
-from longevity.core.related.calibration import related_residuals
-from longevity.core.related.family import is_related
-from longevity.store.catalogue import DATASETS, PARAMETER_SETS
+from longevity.core.related.calibration import residuals_of
+from longevity.store.catalogue import PARAMETER_SETS
 from longevity.store.library import Name, ParameterSetEntry, StorableParameterSet
 
 router = APIRouter(prefix="/v1/parameter-sets", tags=["parameter sets"])
@@ -36,12 +34,7 @@ def get_fitted_rates(id: str, account: CurrentAccount) -> FittedRates:
 def get_residuals(id: str, account: CurrentAccount) -> Residuals:
     """Deviance residuals of the model fit."""
     _, parameters = account.library.parameter_set(id)
-    if parameters.source is None:
-        raise NotFoundError("This parameter set was not calibrated on a dataset.", remedy="Calibrate one.")
-    _, dataset = account.library.dataset(DATASETS.id_for(parameters.source.data_hash))
-    if is_related(parameters):
-        return related_residuals(parameters, dataset)
-    return deviance_residuals(parameters.problem_on(dataset), parameters.fitted_predictor())
+    return residuals_of(parameters, account.library.source_of(parameters)[1])
 
 
 # Last, because a name may hold a slash.

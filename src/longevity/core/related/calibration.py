@@ -116,10 +116,12 @@ def calibrate_related(common: ParameterSet, dataset: Dataset, calibration: Relat
     return parameters.model_copy(update={"warnings": list(dict.fromkeys(warnings))})
 
 
-def related_residuals(parameters: ParameterSet, dataset: Dataset) -> Residuals:
-    """Over the related population's own years. `dataset` is the one that it was calibrated on."""
+def residuals_of(parameters: ParameterSet, dataset: Dataset) -> Residuals:
+    """On the dataset that was calibrated on; for a related population, over its own years."""
     process, source = parameters.process, parameters.source
-    assert isinstance(process, FittedRelated) and source is not None
+    assert source is not None
+    if not isinstance(process, FittedRelated):
+        return deviance_residuals(parameters.problem_on(dataset), parameters.fitted_predictor())
     calibration = RelatedCalibration(
         sex=source.sex,
         ages=parameters.ages,

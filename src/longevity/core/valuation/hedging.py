@@ -12,6 +12,7 @@ from longevity.core.projection.scenarios import Projector
 from longevity.core.related.family import common_of, is_related
 from longevity.core.schema import Progress, Schema, ignore_progress
 from longevity.core.valuation.book import Book, BookTerms, Draw
+from longevity.core.valuation.histogram import Histogram, histogram_of
 from longevity.core.valuation.instruments import (
     AnnuityOption,
     AnyInstrument,
@@ -82,6 +83,8 @@ class Hedge(Schema):
     """A share. Null if the book has no risk."""
     value_at_risk: Estimate
     """Of the hedged book, above its mean."""
+    histogram: Histogram | None = None
+    """Of the hedged book's loss. Null if no risk is left."""
 
 
 class InstrumentResult(Schema):
@@ -100,6 +103,8 @@ class HedgingResult(Schema):
     """The book's mean."""
     value_at_risk: Estimate
     """Of the unhedged book, above its mean."""
+    histogram: Histogram | None = None
+    """Of the unhedged book's loss. Null if it has no risk."""
     instruments: list[InstrumentResult]
     """Each on its own."""
     combined: Hedge
@@ -147,9 +152,11 @@ def assess_hedges(book: Book, terms: Hedging, progress: Progress = ignore_progre
             )
         )
     observed = any(isinstance(instrument, AnnuityOption) for instrument in instruments)
+    unhedged = book.paired(losses[:, None])[0]
     return HedgingResult(
         present_value=mean_of(book.paired(figures[:, :1])[0]),
-        value_at_risk=value_at_risk(book.paired(losses[:, None])[0], terms.confidence),
+        value_at_risk=value_at_risk(unhedged, terms.confidence),
+        histogram=histogram_of(unhedged),
         instruments=results,
         combined=_best_hedge(book, losses, gains),
         estimators=[observer.estimator for observer in observers.values() if observed],
@@ -173,4 +180,5 @@ def _best_hedge(book: Book, losses: Floats, gains: Floats) -> Hedge:
         hedge_ratios=ratios.tolist(),
         variance_removed=1 - after.var() / before.var() if before.any() else None,
         value_at_risk=value_at_risk(after, book.terms.confidence),
+        histogram=histogram_of(after),
     )

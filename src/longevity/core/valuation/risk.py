@@ -4,6 +4,7 @@ import numpy as np
 
 from longevity.core.arrays import Floats
 from longevity.core.schema import Schema
+from longevity.core.valuation.histogram import Histogram, histogram_of
 
 
 class Estimate(Schema):
@@ -34,8 +35,13 @@ class Distribution(Schema):
     mean: Estimate
     standard_deviation: float
     quantiles: dict[str, Estimate]
+    histogram: Histogram | None = None
+    """Null if the amount is certain."""
 
     @classmethod
     def of(cls, values: Floats, levels: list[float]) -> "Distribution":
         quantiles = {np.format_float_positional(level): value_at_risk(values, level) for level in levels}
-        return cls(mean=mean_of(values), standard_deviation=values.std(ddof=1), quantiles=quantiles)
+        deviation = values.std(ddof=1)
+        return cls(
+            mean=mean_of(values), standard_deviation=deviation, quantiles=quantiles, histogram=histogram_of(values)
+        )

@@ -1,0 +1,1 @@
+"""The charts that several kinds of report share."""

@@ -1,0 +1,130 @@
+"""The period indexes, and what a process found in them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from longevity.api.reports import wording
+from longevity.api.reports.charts import style
+from longevity.api.reports.parts import Chart
+from longevity.core.arrays import Floats, Ints, inclusive
+from longevity.core.parameter_set import ParameterSet
+from longevity.core.processes.base import Trend
+from longevity.core.processes.markov_switching import FittedMarkovSwitching
+from longevity.core.processes.piecewise import FittedPiecewiseLinear
+from longevity.core.processes.random_walk_since_break import FittedRandomWalkSinceBreak
+from longevity.core.processes.related import FittedRelated
+from longevity.core.processes.structural_change import FittedStructuralChange
+
+
+def height_for(panels: int) -> float:
+    return min(1.1 + 2.1 * panels, 8.6)
+
+
+def trend_at(trend: Trend, last_year: int, years: Ints | Floats) -> Floats:
+    """The line whose value in the last data year is the trend's level."""
+    changes, bends = np.array(trend.change_years), np.diff(trend.slopes)
+    before_change = np.maximum(changes - np.asarray(years)[:, None], 0)
+    return np.asarray(trend.level + trend.slopes[-1] * (years - last_year) + before_change @ bends)
+
+
+def change_years(parameters: ParameterSet, position: int) -> Sequence[float] | None:
+    """None if the process looks for no change."""
+    process = parameters.process
+    if trend := parameters.indexes[position].trend:
+        return trend.change_years
+    if isinstance(process, FittedStructuralChange):
+        return process.indexes[position].change_years
+    return [process.break_year] if isinstance(process, FittedRandomWalkSinceBreak) else None
+
+
+def plot_points(axes: Axes, parameters: ParameterSet, values: Floats, label: str) -> None:
+    """A value for each year of the parameter set. Those without weight are hollow."""
+    years = inclusive(parameters.years)
+    weighted = np.isin(years, parameters.weighted_years)
+    axes.plot(years[weighted], values[weighted], "o", markersize=2.2, color=style.INK, label=label)
+    if np.isfinite(values[~weighted]).any():
+        axes.plot(years[~weighted], values[~weighted], "o", mfc="white", color=style.GREY, label="Year without weight")
+
+
+def plot_trend(axes: Axes, parameters: ParameterSet, trend: Trend, label: str, look: int = 1) -> None:
+    corners = np.array([parameters.weighted_years[0], *trend.change_years, parameters.last_weighted_year])
+    looks = style.line(look) | ({"linestyle": "-"} if look == 1 else {"linestyle": "--"})
+    axes.plot(corners, trend_at(trend, parameters.years[1], corners), label=label, **looks)
+
+
+def index_panels(figure: Figure, parameters: ParameterSet, prefix: str = "") -> list[Axes]:
+    grid = style.panels(figure, len(parameters.indexes), sharex=True)
+    for axes, index in zip(grid, parameters.indexes, strict=True):
+        axes.set_ylabel(f"{prefix}{wording.short(index.name, 20)} index\n({wording.index_unit(parameters)})")
+    style.whole_numbers(grid[-1], "Calendar year", 10)
+    return grid
+
+
+def index_chart(parameters: ParameterSet, earlier: ParameterSet | None = None) -> Chart:
+    """`earlier` adds the trends of another parameter set, whose indexes must mean the same."""
+
+    def draw(figure: Figure) -> None:
+        for position, axes in enumerate(index_panels(figure, parameters)):
+            plot_points(axes, parameters, parameters.index_values()[:, position], "Fitted index")
+            if trend := parameters.indexes[position].trend:
+                plot_trend(axes, parameters, trend, "Trend")
+            if earlier and (trend := earlier.indexes[position].trend):
+                plot_trend(axes, earlier, trend, "Trend before this run", look=0)
+            style.mark_years(axes, change_years(parameters, position) or (), "Change year")
+        style.legend(figure, 5)
+
+    caption = "The model's period indexes, year by year. The process is calibrated on the solid points."
+    if isinstance(parameters.process, FittedRelated):
+        caption = (
+            "The common population's indexes, and last any spread of this population's own. Outside "
+            f"{wording.span(parameters.process.own_years)} the spread is its expected value, not an observation."
+        )
+    return Chart("indexes", "Period indexes", caption, draw, height_for(len(parameters.indexes)))
+
+
+def variance_chart(parameters: ParameterSet) -> Chart | None:
+    process = parameters.process
+    if not (isinstance(process, FittedPiecewiseLinear) and all(index.variance_regimes for index in process.indexes)):
+        return None
+
+    def draw(figure: Figure) -> None:
+        grid, years = index_panels(figure, parameters, "Noise of the\n"), inclusive(parameters.years)
+        for axes, index, fitted, values in zip(
+            grid, parameters.indexes, process.indexes, parameters.index_values().T, strict=True
+        ):
+            assert index.trend is not None
+            starts = [regime.first_year for regime in fitted.variance_regimes]
+            bounds = 2 * np.sqrt([regime.variance for regime in fitted.variance_regimes])
+            edges = np.array([*starts, parameters.last_weighted_year + 1]) - 0.5
+            label = "Two standard deviations"
+            axes.stairs(bounds, edges, baseline=-bounds, fill=True, color=style.BLUE, alpha=0.2, label=label)
+            axes.use_sticky_edges = False
+            plot_points(axes, parameters, values - trend_at(index.trend, years[-1], years), "Index less its trend")
+            style.mark_years(axes, starts[1:], "First year of a regime")
+        style.legend(figure)
+
+    caption = "The noise about each trend. In the search for trend changes, a year in a noisy regime counts for less."
+    return Chart("variance-regimes", "Variance regimes", caption, draw, height_for(len(parameters.indexes)))
+
+
+def regime_chart(parameters: ParameterSet) -> Chart | None:
+    process = parameters.process
+    if not (isinstance(process, FittedMarkovSwitching) and all(index.years for index in process.indexes)):
+        return None
+
+    def draw(figure: Figure) -> None:
+        grid, years = index_panels(figure, parameters), inclusive(parameters.years)
+        for axes, index, fitted in zip(grid, parameters.indexes, process.indexes, strict=True):
+            shares = np.full((len(years), len(fitted.regimes)), np.nan)  # a gap in the years stays a gap
+            shares[np.array(fitted.years) - years[0]] = fitted.smoothed_probabilities
+            for regime, own in enumerate(shares.T):
+                label = "Regime 1 (calmest)" if regime == 0 else f"Regime {regime + 1}"
+                axes.plot(years, 100 * own, label=label, **style.line(regime))
+            axes.set(ylim=(-3, 103), ylabel=f"{wording.short(index.name, 20)} index:\nprobability (%)")
+        style.legend(figure)
+
+    caption = "The probability, given all the data, that each year's change in the index came from each regime."
+    return Chart("regime-probabilities", "Regime probabilities", caption, draw, height_for(len(parameters.indexes)))

@@ -1,0 +1,57 @@
+from matplotlib.figure import Figure
+
+from longevity.api.reports import wording
+from longevity.api.reports.charts import style
+from longevity.api.reports.charts.indexes import index_chart
+from longevity.api.reports.outputs import Measure, chart_name, measure_of
+from longevity.api.reports.parts import Chart, Findings, Section
+from longevity.api.reports.subject import Subject
+from longevity.core.projection.history import Past
+from longevity.core.projection.simulation import OutputResult
+from longevity.workers.kinds.simulation import SimulationRequest, SimulationResult
+
+_MOST_SUMMARISED = 4
+_MOST_SAMPLE_PATHS = 10
+
+
+def findings(request: SimulationRequest, result: SimulationResult, subject: Subject) -> Findings:
+    parameters, sections, summary = subject.parameters(request.parameter_set), [], []
+    for position, (output, figures) in enumerate(zip(request.outputs or (), result.outputs, strict=True)):
+        measure = measure_of(output, figures, parameters)
+        chart = _fan_chart(chart_name(position, output), measure, figures, request, subject)
+        sections.append(Section(measure.title, [chart, measure.table(figures)]))
+        summary.append(measure.in_words(figures))
+    if len(summary) > _MOST_SUMMARISED:
+        summary[_MOST_SUMMARISED:] = [f"{wording.count(len(summary) - _MOST_SUMMARISED, 'more output')} below."]
+    summary.append(f"This rests on {wording.count(request.paths, 'path')} of {subject.basis(request.parameter_set)}.")
+    basis = (
+        f"Rates move on from the {request.jump_off} ones of {parameters.last_weighted_year}. Above age "
+        f"{parameters.ages[1]} they are extrapolated ({request.closure.method}), and the table ends at "
+        f"{request.closure.last_age}."
+    )
+    sections.append(Section("Basis", [basis, index_chart(parameters) if parameters.has_history else None]))
+    return Findings("Simulation", summary, sections)
+
+
+def _fan_chart(
+    name: str, measure: Measure, result: OutputResult, request: SimulationRequest, subject: Subject
+) -> Chart:
+    parameters = subject.parameters(request.parameter_set)
+    has_past = measure.has_past and parameters.has_history
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        if has_past:
+            measure.plot_past(axes, parameters, Past.of(parameters, request.closure, subject.data_of(parameters)))
+        for path in result.sample_paths[:_MOST_SAMPLE_PATHS]:
+            values = [measure.scale * value for value in path]
+            axes.plot(result.ages or result.years, values, color=style.INK, lw=0.4, alpha=0.6, label="Sample path")
+        measure.plot(axes, result)
+        style.legend(figure, 6 if len(result.quantiles) < 4 and not result.sample_paths else 4)
+
+    caption = "A band holds the figure of each year on its own; a single path may leave it and come back."
+    if result.ages:
+        caption = "A band holds the figure of each age on its own."
+    if has_past and result.type == "life_expectancy":
+        caption += f" The observed points use the data up to age {parameters.ages[1]}, and the model above that."
+    return Chart(name, measure.title, caption, draw)

@@ -1,0 +1,60 @@
+from matplotlib.figure import Figure
+
+from longevity.api.reports import wording
+from longevity.api.reports.books import ERROR_NOTE, FIGURE_HEADINGS, basis_section, book_in_words
+from longevity.api.reports.charts import style
+from longevity.api.reports.charts.fans import fan_table, plot_fan
+from longevity.api.reports.charts.losses import distribution_chart
+from longevity.api.reports.parts import Chart, Findings, Section, Table
+from longevity.api.reports.subject import Subject
+from longevity.core.valuation.run_off import CashFlows, YearlyFan
+from longevity.workers.kinds.valuation import ValuationAnswer, ValuationRequest
+
+
+def findings(request: ValuationRequest, result: ValuationAnswer, subject: Subject) -> Findings:
+    best, value, confidence = result.best_estimate, result.present_value, wording.level(request.confidence)
+    risk = result.value_at_risk.value
+    share = f", or {wording.percent(risk / best)}," if best else ""
+    summary = [
+        f"The best estimate of the annuities is {wording.number(best, 6)}. With {confidence} confidence they cost at "
+        f"most {wording.number(risk, 6, like=best)}{share} more than that over their whole run-off.",
+        "That includes the chance of each life's own year of death."
+        if request.individual_deaths
+        else "That is the risk of the death rates alone, without the chance of each life's own year of death.",
+        book_in_words(request, subject),
+    ]
+    rows = [
+        ["Best estimate, on the central path", wording.number(best, 6), ""],
+        ["Mean of the paths", *wording.with_error(value.mean, best)],
+        ["Standard deviation", wording.number(value.standard_deviation, 6, like=best), ""],
+        *([f"{wording.level(at)} quantile", *wording.with_error(each, best)] for at, each in value.quantiles.items()),
+        [f"Value at risk at {confidence}, above the best estimate", *wording.with_error(result.value_at_risk, best)],
+        ["Tail value at risk, above the best estimate", *wording.with_error(result.tail_value_at_risk, best)],
+    ]
+    marks = {"Best estimate": best, f"{confidence} quantile": best + risk}
+    chart = distribution_chart("present-value", "Present value of the run-off", "Present value", value, marks)
+    sections = [
+        Section("Present value", [chart, Table("Figures of the run-off", FIGURE_HEADINGS, rows, ERROR_NOTE)]),
+        _yearly("cash-flows", "Payments", "Paid in each year, not discounted.", result.cash_flows),
+    ]
+    if result.reserves:
+        caption = "On 1 January, in that day's money, on the trend that could be estimated by then."
+        sections.append(_yearly("reserves", "Reserves", caption, result.reserves))
+    sections.append(basis_section(request, subject, result.reserves.estimators if result.reserves else []))
+    return Findings("Valuation", summary, sections)
+
+
+def _yearly(name: str, title: str, caption: str, fan: YearlyFan) -> Section:
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        plot_fan(axes, fan, fan.years)
+        if isinstance(fan, CashFlows):
+            axes.plot(fan.years, fan.best_estimate, ":", color=style.INK, label="Best estimate")
+        axes.set(ylabel=f"{title} (portfolio's currency)", ylim=(0, None))
+        axes.yaxis.set_major_formatter(style.grouped_digits())
+        style.whole_numbers(axes, "Calendar year")
+        style.legend(figure)
+
+    largest = max(fan.mean)
+    table = fan_table(f"{title} by year", fan, "Year", fan.years, lambda value: wording.number(value, like=largest))
+    return Section(title, [Chart(name, title, caption, draw, 3.2), table])

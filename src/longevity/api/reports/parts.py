@@ -1,0 +1,40 @@
+"""What a report is made of. Nothing is drawn until a chart is asked for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # in its address, so users' programs rely on it
+    title: str
+    caption: str
+    draw: Callable[[Figure], None]
+    height: float = 3.6  # inches
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    text_columns: int = 1  # the rest are figures, and align right
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[str | Chart | Table | None]  # a string is a paragraph; None is left out
+
+
+@dataclass(frozen=True)
+class Findings:
+    title: str
+    summary: Sequence[str]  # the result in plain words, a paragraph each
+    sections: Sequence[Section] = ()
+
+    def charts(self) -> list[Chart]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Chart)]

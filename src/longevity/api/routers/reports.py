@@ -1,0 +1,95 @@
+"""A job's report, and each of its charts. Matplotlib is slow to import, so the first request does that."""
+
+import asyncio
+from typing import Literal
+
+from fastapi import APIRouter, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import HTMLResponse
+
+from longevity.api.dependencies import CurrentAccount
+from longevity.api.reports import CONTENT_POLICY
+from longevity.api.reports.subject import Subject
+from longevity.core.errors import ConflictError, NotFoundError
+from longevity.core.schema import Schema
+from longevity.store.jobs import OPEN_STATUSES
+from longevity.workers.account import Account
+
+router = APIRouter(prefix="/v1/jobs", tags=["reports"])
+
+_MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+_TURNS = asyncio.Semaphore(2)  # charts are drawn one at a time, and those that wait should hold no thread
+
+
+class ChartEntry(Schema):
+    name: str
+    title: str
+
+
+class Charts(Schema):
+    items: list[ChartEntry]
+    """In the order of the report."""
+
+
+@router.get("/{id}/report", response_class=HTMLResponse)
+async def get_report(id: str, account: CurrentAccount) -> HTMLResponse:
+    """One printable page that needs nothing else. 409 until the job has ended."""
+    async with _TURNS:
+        return await run_in_threadpool(_report, account, id)
+
+
+@router.get("/{id}/charts")
+def list_charts(id: str, account: CurrentAccount) -> Charts:
+    from longevity.api.reports.kinds.registry import findings_of
+
+    charts = findings_of(_ended(account, id)).charts()
+    return Charts(items=[ChartEntry(name=chart.name, title=chart.title) for chart in charts])
+
+
+@router.get(
+    "/{id}/charts/{name}",
+    response_class=Response,
+    responses={
+        200: {"content": {each: {"schema": {"type": "string", "format": "binary"}} for each in _MEDIA_TYPES.values()}}
+    },
+)
+async def get_chart(id: str, name: str, account: CurrentAccount, format: Literal["svg", "png"] = "svg") -> Response:
+    """One chart of the report."""
+    async with _TURNS:
+        return await run_in_threadpool(_chart, account, id, name, format)
+
+
+def _ended(account: Account, id_: str) -> Subject:
+    job = account.job(id_)
+    if job["status"] in OPEN_STATUSES:
+        raise ConflictError(f"The job is still {job['status']}.", remedy=f"Wait for it: GET /v1/jobs/{id_}?wait=60.")
+    return Subject(job, account.library)
+
+
+def _report(account: Account, id_: str) -> HTMLResponse:
+    from longevity.api.reports.page import report_page
+
+    subject = _ended(account, id_)
+    return HTMLResponse(report_page(subject), headers=_headers(subject, subject.job["kind"], "html"))
+
+
+def _chart(account: Account, id_: str, name: str, format: Literal["svg", "png"]) -> Response:
+    from longevity.api.reports.charts.style import render
+    from longevity.api.reports.kinds.registry import findings_of
+
+    subject = _ended(account, id_)
+    charts = {chart.name: chart for chart in findings_of(subject).charts()}
+    if name not in charts:
+        remedy = f"Use one of {', '.join(charts)}." if charts else "This job has none."
+        raise NotFoundError(f"The job has no chart named {name!r}.", field="name", remedy=remedy)
+    content = render(charts[name], format, synthetic=subject.synthetic)
+    return Response(content, 200, _headers(subject, name, format), _MEDIA_TYPES[format])
+
+
+def _headers(subject: Subject, what: str, extension: str) -> dict[str, str]:
+    stem = f"{'synthetic-' if subject.synthetic else ''}{what}-{subject.job['id']}"
+    return {
+        "Content-Disposition": f'inline; filename="{stem}.{extension}"',
+        "Content-Security-Policy": CONTENT_POLICY,
+        "X-Content-Type-Options": "nosniff",
+    }

@@ -1,0 +1,26 @@
+"""The shape of a simulated amount, small enough to keep with a result."""
+
+import numpy as np
+
+from longevity.core.arrays import Floats
+from longevity.core.schema import Schema
+
+_BINS = 60
+_LEFT_OUT = 0.0005  # on each side, so that a few wild paths do not squeeze the rest into one bin
+
+
+class Histogram(Schema):
+    """Equal bins from the 0.05% quantile to the 99.95% one."""
+
+    edges: list[float]
+    shares: list[float]
+    """Of all paths, between each edge and the next."""
+
+
+def histogram_of(values: Floats) -> Histogram | None:
+    """None if the values differ by rounding at most."""
+    low, high = np.quantile(values, [_LEFT_OUT, 1 - _LEFT_OUT])
+    if not high - low > 1e-12 * max(abs(low), abs(high)) + 1e-300:
+        return None
+    counts, edges = np.histogram(values, _BINS, (low, high))
+    return Histogram(edges=edges.tolist(), shares=(counts / len(values)).tolist())
