@@ -7,6 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from longevity.api.console.pages import is_page
 from longevity.api.problems import problem_for
 from longevity.core.errors import ForbiddenError, LongevityError, UnauthorizedError
 from longevity.store import keys
@@ -14,7 +15,7 @@ from longevity.store.database import DATABASE_DOWN
 from longevity.store.scope import DEFAULT_TENANT
 from longevity.workers.service import Service
 
-OPEN_PATHS = ("/health/live", "/health/ready", "/docs", "/openapi.json")
+OPEN_PATHS = ("/health/live", "/health/ready", "/openapi.json")
 _READING_POSTS = ("/v1/quotes",)
 _MAKE_KEY = "Make one with `longevity keys create`."
 
@@ -35,13 +36,17 @@ class Access:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http":
             headers = Headers(scope=scope)
-            if not (scope["path"] in OPEN_PATHS and _is_local(headers)):
+            if not (_is_open(scope["path"]) and _is_local(headers)):
                 try:
                     tenant = await run_in_threadpool(_tenant, scope["app"].state.service, scope, headers)
                 except (LongevityError, *DATABASE_DOWN) as error:
                     return await problem_for(error)(scope, receive, send)
                 scope.setdefault("state", {})["tenant"] = tenant
         return await self._app(scope, receive, send)
+
+
+def _is_open(path: str) -> bool:
+    return path in OPEN_PATHS or is_page(path)
 
 
 def _is_local(headers: Headers) -> bool:
@@ -61,7 +66,7 @@ def _tenant(service: Service, scope: Scope, headers: Headers) -> str | None:
             raise ForbiddenError("Without API keys, only local callers are served.", field="Host", remedy=_MAKE_KEY)
         if not key:
             return DEFAULT_TENANT
-    if scope["path"] in OPEN_PATHS:
+    if _is_open(scope["path"]):
         return None
     if not key:
         raise UnauthorizedError(

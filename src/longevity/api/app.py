@@ -9,6 +9,7 @@ from starlette.types import ASGIApp
 
 from longevity.api.access import Access
 from longevity.api.bodies import Bodies
+from longevity.api.console.pages import add_pages
 from longevity.api.dependencies import refuse_unknown_query
 from longevity.api.description import complete
 from longevity.api.problems import PROBLEM_RESPONSES, install_problem_handlers
@@ -59,6 +60,7 @@ def create_app(settings: Settings) -> FastAPI:
         responses=PROBLEM_RESPONSES,
         generate_unique_id_function=lambda route: route.name,
         separate_input_output_schemas=False,
+        docs_url=None,  # FastAPI's own page loads its script from the internet
         redoc_url=None,
     )
     app.add_middleware(Bodies, max_bytes=settings.max_upload_bytes)
@@ -80,4 +82,5 @@ def create_app(settings: Settings) -> FastAPI:
         reports,
     ):
         app.include_router(module.router)
+    add_pages(app)
     return app

@@ -1,0 +1,33 @@
+// The names of datasets and parameter sets. Jobs refer to both by id.
+
+import { get } from "./api.js";
+import { momentText, shortId } from "./format.js";
+import { link } from "./parts.js";
+
+/** The newest entries by id. One content may have several names, and one name several versions. */
+export async function readCatalogue(route, signal) {
+  const { items } = await get(`v1/${route}?limit=200`, signal);
+  const entries = new Map();
+  const seen = new Set();
+  for (const item of items) {
+    const entry = entries.get(item.id) ?? { ...item, currentNames: [] };
+    if (item.name && !seen.has(item.name)) entry.currentNames.push(item.name);
+    seen.add(item.name);
+    entries.set(item.id, entry);
+  }
+  return entries;
+}
+
+export function nameOf({ id, name, currentNames, created_at }) {
+  if (currentNames?.length) return currentNames.join(", ");
+  return name ? `${name} (version of ${momentText(created_at)})` : shortId(id);
+}
+
+export async function readNames(signal) {
+  const catalogues = await Promise.all(["datasets", "parameter-sets"].map((route) => readCatalogue(route, signal)));
+  return new Map(catalogues.flatMap((entries) => [...entries]));
+}
+
+export function linkTo(route, id, names) {
+  return typeof id === "string" && link(`#/${route}/${encodeURIComponent(id)}`, nameOf(names.get(id) ?? { id }));
+}

@@ -1,0 +1,113 @@
+// Form fields. Each is named by its path in the request, which is also how the service names a field at fault.
+
+import { parseExactly, Problem } from "./api.js";
+import { element, fill } from "./dom.js";
+
+let count = 0;
+
+class Field {
+  /** `read` turns the controls' texts into the request's value, and is not called if all are blank. */
+  constructor(name, label, controls, { hint, required, wide, read = (text) => text } = {}) {
+    const id = `field-${++count}`;
+    Object.assign(this, { name, controls, required, read, control: controls[0] });
+    this.hint = element("p", { id: `${id}-hint`, class: "hint" }, hint);
+    this.fault = element("p", { id: `${id}-fault`, class: "fault" });
+    for (const control of controls) {
+      Object.assign(control, { name, required: Boolean(required) });
+      control.setAttribute("aria-describedby", `${id}-fault ${id}-hint`);
+    }
+    this.control.id = id;
+    const row = controls.length > 1 ? element("div", { class: "pair" }, controls[0], "to", controls[1]) : controls;
+    const parts = [element("label", { for: id }, label), row, this.fault, this.hint];
+    this.node = element("div", { class: wide ? "field wide" : "field" }, parts);
+  }
+
+  /** Undefined if blank or hidden, which leaves the default to the service. */
+  value() {
+    const texts = this.controls.map((control) => control.value.trim());
+    if (this.node.hidden || !(this.required || texts.some(Boolean))) return undefined;
+    try {
+      if (!texts.some(Boolean)) throw new Error("This is needed.");
+      return this.read(...texts);
+    } catch (error) {
+      throw new Problem({ field: this.name, detail: error.message });
+    }
+  }
+
+  showFault(message) {
+    if (message) this.fault.append(element("span", {}, message));
+    else fill(this.fault);
+    for (const control of this.controls) control.setAttribute("aria-invalid", Boolean(message));
+  }
+
+  /** Calls back with the value, now and whenever it changes. */
+  watch(callback) {
+    this.control.addEventListener("change", () => callback(this.control.value));
+    callback(this.control.value);
+  }
+}
+
+// Not type="number": a browser reports a mistyped number as blank, and the default would silently take its place.
+const textInput = (attributes) => element("input", { type: "text", autocomplete: "off", spellcheck: "false", ...attributes });
+
+function wholeNumber(text) {
+  if (!/^\d+$/.test(text)) throw new Error(`“${text}” is not a whole number. Use digits only.`);
+  return parseExactly(String(BigInt(text)));
+}
+
+export function textField(name, label, { placeholder, ...options } = {}) {
+  return new Field(name, label, [textInput({ placeholder })], options);
+}
+
+export function numberField(name, label, { placeholder, ...options } = {}) {
+  return new Field(name, label, [textInput({ placeholder, inputmode: "numeric" })], { ...options, read: wholeNumber });
+}
+
+export function rangeField(name, label, options) {
+  const end = (which) => textInput({ inputmode: "numeric", "aria-label": `${label}, ${which}` });
+  const read = (...ends) => {
+    if (!ends.every(Boolean)) throw new Error("Give both ends, or neither.");
+    return ends.map(wholeNumber);
+  };
+  return new Field(name, label, [end("first"), end("last")], { ...options, read });
+}
+
+/** Reads "1914-1918, 2020" or "none". */
+export function yearList(text) {
+  if (text.toLowerCase() === "none") return [];
+  return text.replace(/\s*[-–]\s*/g, "-").split(/[\s,;]+/).flatMap((part) => {
+    const [, first, last = first] = part.match(/^(\d{1,4})(?:-(\d{1,4}))?$/) ?? [];
+    if (!(Number(first) <= Number(last))) throw new Error(`“${part}” is neither a year nor a span such as 1914-1918.`);
+    return Array.from({ length: last - first + 1 }, (_, offset) => Number(first) + offset);
+  });
+}
+
+export function selectField(name, label, choices, { value, ...options } = {}) {
+  const field = new Field(name, label, [element("select")], options);
+  offer(field, choices, value);
+  return field;
+}
+
+/** A choice is a value, or a value and its text. The chosen one stays if it is still on offer. */
+export function offer({ control }, choices, chosen = control.value) {
+  const pairs = [...choices].map((choice) => (Array.isArray(choice) ? choice : [choice, choice]));
+  fill(control, pairs.map(([value, text]) => element("option", { value, selected: value === chosen }, text)));
+}
+
+export function filesField(name, label, options) {
+  const input = element("input", { type: "file", multiple: true });
+  return new Field(name, label, [input], { ...options, read: () => [...input.files] });
+}
+
+export function jsonField(name, label, { placeholder, ...options }) {
+  const read = (text) => {
+    if (!text.startsWith("{")) throw new Error("Write a JSON object, in braces.");
+    try {
+      return parseExactly(text);
+    } catch (error) {
+      throw new Error(`Not valid JSON: ${error.message}`);
+    }
+  };
+  const area = element("textarea", { rows: 3, spellcheck: "false", placeholder });
+  return new Field(name, label, [area], { ...options, read, wide: true });
+}

@@ -1,0 +1,79 @@
+// Show the view that the address names.
+
+import { element, fill } from "./dom.js";
+import { errorBox, heading, link } from "./parts.js";
+import { here, remember, remembered, showAgain } from "./place.js";
+import { calibrate } from "./views/calibrate.js";
+import { dataset, datasets } from "./views/datasets.js";
+import { job } from "./views/job.js";
+import { jobs } from "./views/jobs.js";
+import { parameterSet, parameterSets } from "./views/parameter-sets.js";
+import { schedule, schedules } from "./views/schedules.js";
+import { simulate } from "./views/simulate.js";
+import { start } from "./views/start.js";
+import { upload } from "./views/upload.js";
+
+// A view takes `{id, query, signal}` and returns its content. The signal fires when the user leaves it.
+const VIEWS = new Map([
+  ["", start],
+  ["upload", upload],
+  ["calibrate", calibrate],
+  ["simulate", simulate],
+  ["jobs", jobs],
+  ["jobs/ID", job],
+  ["datasets", datasets],
+  ["datasets/ID", dataset],
+  ["parameter-sets", parameterSets],
+  ["parameter-sets/ID", parameterSet],
+  ["schedules", schedules],
+  ["schedules/ID", schedule],
+]);
+
+const main = document.querySelector("main");
+let leaving = new AbortController();
+
+const nowhere = () => heading("No such page", { lead: link("#/", "Go to the start") });
+
+async function show() {
+  leaving.abort();
+  const { signal } = (leaving = new AbortController());
+  const { path, query } = here();
+  const [section, id] = path.split("/");
+  const view = VIEWS.get(path.replace(/\/[\w%-]+$/, "/ID")) ?? nowhere;
+  main.inert = true; // the old view stays until the new one is ready, but takes no more clicks
+  let content;
+  try {
+    content = await view({ id, query, signal });
+  } catch (error) {
+    const again = element("button", { type: "button", onclick: showAgain }, "Try again");
+    content = [heading("This page could not be shown"), errorBox(error, again)];
+  }
+  if (signal.aborted) return;
+  fill(main, content).inert = false;
+  arrive(section);
+}
+
+function arrive(section) {
+  const title = main.querySelector("h1");
+  document.title = `${title.textContent} · longevity`;
+  for (const item of document.querySelectorAll("nav a")) {
+    item.setAttribute("aria-current", item.hash === `#/${section}` ? "page" : "false");
+  }
+  const { scroll = 0, focus } = remembered();
+  (document.getElementsByName(focus)[0] ?? title).focus({ preventScroll: true });
+  main.style.minHeight = scroll ? `${scroll + innerHeight - main.offsetTop}px` : ""; // a report arrives later
+  scrollTo(0, scroll);
+}
+
+// The second click of a double click may land on the next view, say on the new job's button to cancel it.
+function ignoreSecondClick(event) {
+  if (event.detail < 2 || !event.target.closest("button")) return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
+history.scrollRestoration = "manual";
+addEventListener("click", ignoreSecondClick, { capture: true });
+addEventListener("scrollend", () => main.inert || remember({ scroll: scrollY }));
+addEventListener("hashchange", show);
+show();

@@ -1,0 +1,50 @@
+import { get } from "../api.js";
+import { moment, range } from "../format.js";
+import { code, facts, heading, link, linkButton, syntheticTag, warningsBox, warningsTag } from "../parts.js";
+import { address, remembered } from "../place.js";
+import { getPage, pagedTable } from "../table.js";
+
+const calibration = (entry) => address("#/calibrate", { dataset: entry.id });
+
+export async function datasets({ signal }) {
+  const columns = {
+    Name: (entry) => link(address(`#/datasets/${entry.id}`, { name: entry.name }), entry.name),
+    Sexes: (entry) => entry.sexes.join(", "),
+    Ages: (entry) => range(entry.ages),
+    Years: (entry) => range(entry.years),
+    Notes: (entry) => [syntheticTag(entry.synthetic), warningsTag(entry.warnings)],
+    Stored: (entry) => moment(entry.created_at),
+    Next: (entry) => link(calibration(entry), "Calibrate"),
+  };
+  const lead = "Deaths and exposures: every version of every name, newest first.";
+  return [
+    heading("Datasets", { lead, buttons: linkButton("#/upload", "Upload", "primary") }),
+    pagedTable(await getPage("v1/datasets", signal), columns, "There is no dataset yet."),
+  ];
+}
+
+export async function dataset({ id, query, signal }) {
+  const entry = remembered().entry ?? (await underName(id, query.name, signal)) ?? (await get(`v1/datasets/${id}`, signal));
+  return [
+    heading(entry.name, {
+      tags: syntheticTag(entry.synthetic),
+      lead: entry.synthetic ? "A synthetic dataset. Its numbers describe no real population." : "A dataset.",
+      buttons: linkButton(calibration(entry), "Calibrate", "primary"),
+    }),
+    warningsBox(entry.warnings),
+    facts({
+      Sexes: entry.sexes.join(", "),
+      Ages: range(entry.ages),
+      Years: range(entry.years),
+      Stored: moment(entry.created_at),
+      Id: code(entry.id),
+    }),
+  ];
+}
+
+/** The same numbers may be stored under several names, each with the warnings about its own files. */
+async function underName(id, name, signal) {
+  if (!name) return undefined;
+  const { items } = await get(address("v1/datasets", { name, limit: 200 }), signal);
+  return items.find((entry) => entry.id === id);
+}
