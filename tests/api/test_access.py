@@ -11,6 +11,7 @@ from longevity.api.access import OPEN_PATHS
 from tests.support.deployment import Caller, Deployment
 from tests.support.servers import clean_environment, free_port
 
+PAGES = ("/", "/docs", "/static/main.js", "/static/swagger-ui.css")
 ON_SET = {"parameter_set": "secret"}
 ON_DATA = {"dataset": "secret", "sex": "male"}
 RECALIBRATION = {"name": "secret", "dataset": "secret", "calibration": {"sex": "male", "years": [1950, 2019]}}
@@ -83,6 +84,12 @@ def test_every_route_needs_a_known_key(service):
     assert service.api.get("/health/ready", headers={"Host": "longevity.example"}).status_code == 200
 
 
+def test_the_pages_need_no_key_and_lead_to_no_data(service):
+    for headers in ({}, {"Host": "longevity.example"}):
+        assert {service.api.get(path, headers=headers).status_code for path in PAGES} == {200}
+        assert service.api.get("/static/%2e%2e/v1/jobs", headers=headers).status_code == 404
+
+
 def test_a_read_key_reads_and_quotes_but_changes_nothing(service):
     for method, path in service.routes:
         status = service.reader.request(
@@ -150,7 +157,8 @@ def test_a_revoked_key_stops_at_once_and_no_key_is_ever_shown_again(service):
     ],
 )
 def test_without_keys_only_local_callers_are_served(api, headers, status):
-    assert api.get("/v1/jobs", headers=headers).status_code == status
+    for path in ("/v1/jobs", *PAGES):
+        assert api.get(path, headers=headers).status_code == status, path
 
 
 def test_without_keys_the_server_does_not_listen_beyond_loopback(tmp_path):

@@ -74,5 +74,9 @@ function unreachable(error) {
 async function problemIn(response) {
   if (response.headers.get("content-type") === "application/problem+json") return new Problem(await response.json());
   const { status, statusText } = response;
-  return new Problem({ status, detail: `The answer was ${status} ${statusText}.`, remedy: "Check any proxy in between." });
+  return new Problem({
+    status,
+    detail: `The answer was ${status} ${statusText}.`,
+    remedy: "Check any proxy in between.",
+  });
 }

@@ -48,7 +48,8 @@ class Field {
 }
 
 // Not type="number": a browser reports a mistyped number as blank, and the default would silently take its place.
-const textInput = (attributes) => element("input", { type: "text", autocomplete: "off", spellcheck: "false", ...attributes });
+const textInput = (attributes) =>
+  element("input", { type: "text", autocomplete: "off", spellcheck: "false", ...attributes });
 
 function wholeNumber(text) {
   if (!/^\d+$/.test(text)) throw new Error(`“${text}” is not a whole number. Use digits only.`);
@@ -72,10 +73,11 @@ export function rangeField(name, label, options) {
   return new Field(name, label, [end("first"), end("last")], { ...options, read });
 }
 
-/** Reads "1914-1918, 2020" or "none". */
+/** Reads "1914-1918, 2020" and "none", and also "[1918, 2020]" and "[]", as warnings advise them. */
 export function yearList(text) {
-  if (text.toLowerCase() === "none") return [];
-  return text.replace(/\s*[-–]\s*/g, "-").split(/[\s,;]+/).flatMap((part) => {
+  if (/^(none|\[\s*\])$/i.test(text)) return [];
+  const list = text.replace(/^\[\s*|[\s,]*\]?$/g, "").replace(/\s*[-–]\s*/g, "-");
+  return list.split(/[\s,;]+/).flatMap((part) => {
     const [, first, last = first] = part.match(/^(\d{1,4})(?:-(\d{1,4}))?$/) ?? [];
     if (!(Number(first) <= Number(last))) throw new Error(`“${part}” is neither a year nor a span such as 1914-1918.`);
     return Array.from({ length: last - first + 1 }, (_, offset) => Number(first) + offset);
@@ -91,7 +93,10 @@ export function selectField(name, label, choices, { value, ...options } = {}) {
 /** A choice is a value, or a value and its text. The chosen one stays if it is still on offer. */
 export function offer({ control }, choices, chosen = control.value) {
   const pairs = [...choices].map((choice) => (Array.isArray(choice) ? choice : [choice, choice]));
-  fill(control, pairs.map(([value, text]) => element("option", { value, selected: value === chosen }, text)));
+  fill(
+    control,
+    pairs.map(([value, text]) => element("option", { value, selected: value === chosen }, text)),
+  );
 }
 
 export function filesField(name, label, options) {

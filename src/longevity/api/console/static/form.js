@@ -15,15 +15,32 @@ export function form(groups, buttonText, submit) {
   const button = element("button", { class: "primary" }, buttonText);
   const onsubmit = (event) => {
     event.preventDefault();
-    once(button, () => submit(requestFrom(fields)), (error) => showError(error, fields, outlet));
+    once(
+      button,
+      () => submit(requestFrom(fields)),
+      (error) => showError(error, fields, outlet),
+    );
   };
-  const node = element("form", { class: "card", novalidate: true, onsubmit }, groups.map(section), outlet, actions(button));
-  keepDraft(node, fields.flatMap((field) => field.controls).filter((control) => control.type !== "file"));
+  const node = element(
+    "form",
+    { class: "card", novalidate: true, onsubmit },
+    groups.map(section),
+    outlet,
+    actions(button),
+  );
+  keepDraft(
+    node,
+    fields.flatMap((field) => field.controls).filter((control) => control.type !== "file"),
+  );
   return node;
 }
 
 function section({ title, fields, folded }) {
-  const grid = element("div", { class: "fields" }, fields.map((field) => field.node));
+  const grid = element(
+    "div",
+    { class: "fields" },
+    fields.map((field) => field.node),
+  );
   if (folded) return element("details", {}, element("summary", {}, title), grid);
   return element("fieldset", {}, element("legend", {}, title), grid);
 }

@@ -5,7 +5,7 @@ import { element } from "./dom.js";
 const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 export const range = ([first, last]) => `${first}–${last}`;
-export const shortId = (id) => id.slice(0, id.indexOf("_") + 9);
+export const shortId = (id) => id.replace(/^([a-z]+_[0-9a-f]{8})[0-9a-f]{24}$/, "$1");
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 export const momentText = (iso) => MOMENT.format(new Date(iso));
 export const moment = (iso) => iso && element("time", { datetime: iso, title: iso }, momentText(iso));

@@ -39,7 +39,7 @@ async function show() {
   const { signal } = (leaving = new AbortController());
   const { path, query } = here();
   const [section, id] = path.split("/");
-  const view = VIEWS.get(path.replace(/\/[\w%-]+$/, "/ID")) ?? nowhere;
+  const view = VIEWS.get(path.replace(/\/[\w%.!~*'()-]+$/, "/ID")) ?? nowhere;
   main.inert = true; // the old view stays until the new one is ready, but takes no more clicks
   let content;
   try {
@@ -75,5 +75,5 @@ function ignoreSecondClick(event) {
 history.scrollRestoration = "manual";
 addEventListener("click", ignoreSecondClick, { capture: true });
 addEventListener("scrollend", () => main.inert || remember({ scroll: scrollY }));
-addEventListener("hashchange", show);
+addEventListener("popstate", show);
 show();

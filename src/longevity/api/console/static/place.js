@@ -15,6 +15,6 @@ export function go(hash, state = null) {
   showAgain();
 }
 
-export const showAgain = () => dispatchEvent(new HashChangeEvent("hashchange"));
+export const showAgain = () => dispatchEvent(new PopStateEvent("popstate"));
 export const remember = (state) => history.replaceState({ ...history.state, ...state }, "");
 export const remembered = () => history.state ?? {};

@@ -55,7 +55,9 @@ function chartDownloads(job, charts) {
     const save = () => download(path, `${fileStem(job)}-${name}.${format}`);
     return actionButton(format.toUpperCase(), outlet, save, { "aria-label": `${title}, as ${format.toUpperCase()}` });
   };
-  const rows = charts.map((chart) => element("li", {}, chart.title, actions(button(chart, "svg"), button(chart, "png"))));
+  const rows = charts.map((chart) =>
+    element("li", {}, chart.title, actions(button(chart, "svg"), button(chart, "png"))),
+  );
   const summary = element("summary", {}, `Download charts (${charts.length})`);
   return element("details", { class: "card charts" }, summary, outlet, element("ul", {}, rows));
 }

@@ -11,7 +11,11 @@ const PAGE_SIZE = 25;
 export function table(items, columns) {
   const headings = Object.keys(columns);
   const cells = (item) => headings.map((name) => element("td", { "data-heading": name }, columns[name](item) || null));
-  const head = element("tr", {}, headings.map((name) => element("th", { scope: "col" }, name)));
+  const head = element(
+    "tr",
+    {},
+    headings.map((name) => element("th", { scope: "col" }, name)),
+  );
   const rows = items.map((item) => element("tr", {}, cells(item)));
   const whole = element("table", {}, element("thead", {}, head), element("tbody", {}, rows));
   return element("div", { class: "card listing" }, whole);

@@ -13,7 +13,9 @@ export async function calibrate({ query, signal }) {
   if (query.dataset && !datasets.has(query.dataset)) {
     datasets.set(query.dataset, await get(`v1/datasets/${encodeURIComponent(query.dataset)}`, signal));
   }
-  const title = heading("Calibrate", { lead: "Fit a model and a process to a dataset. A blank field takes its default." });
+  const title = heading("Calibrate", {
+    lead: "Fit a model and a process to a dataset. A blank field takes its default.",
+  });
   if (!datasets.size) return [title, empty("There is no dataset yet. ", link("#/upload", "Add one"), " first.")];
 
   const schema = requestFields("/v1/calibrations");
@@ -23,7 +25,7 @@ export async function calibrate({ query, signal }) {
     rangeField("years", "Years", { hint: schema.years.description }),
     textField("exclude_years", "Years to leave out", {
       read: yearList,
-      hint: prose("Default: 2020 to 2022. Your own list, such as `1914-1918, 2020`, replaces that. `none` keeps every year."),
+      hint: prose(`${schema.exclude_years.description} Write \`exclude_years\` as \`1914-1918, 2020\`, or \`[]\`.`),
     }),
     selectField("shocks", "Shocks", schema.shocks.enum, {
       value: schema.shocks.default,
@@ -46,7 +48,10 @@ export async function calibrate({ query, signal }) {
 }
 
 function populationFields(datasets, chosen) {
-  const choices = [...datasets].map(([id, entry]) => [id, nameOf(entry) + (entry.synthetic ? " (synthetic data)" : "")]);
+  const choices = [...datasets].map(([id, entry]) => [
+    id,
+    nameOf(entry) + (entry.synthetic ? " (synthetic data)" : ""),
+  ]);
   const dataset = selectField("dataset", "Dataset", choices, { value: chosen, required: true });
   const sex = selectField("sex", "Sex", [], { required: true });
   dataset.watch((id) => {

@@ -24,11 +24,14 @@ export async function datasets({ signal }) {
 }
 
 export async function dataset({ id, query, signal }) {
-  const entry = remembered().entry ?? (await underName(id, query.name, signal)) ?? (await get(`v1/datasets/${id}`, signal));
+  const entry =
+    remembered().entry ?? (await underName(id, query.name, signal)) ?? (await get(`v1/datasets/${id}`, signal));
   return [
     heading(entry.name, {
       tags: syntheticTag(entry.synthetic),
-      lead: entry.synthetic ? "A synthetic dataset. Its numbers describe no real population." : "A dataset.",
+      lead: entry.synthetic
+        ? "A synthetic dataset. Its numbers describe no real population."
+        : "A dataset of deaths and exposures.",
       buttons: linkButton(calibration(entry), "Calibrate", "primary"),
     }),
     warningsBox(entry.warnings),

@@ -2,7 +2,17 @@ import { download, get, post } from "../api.js";
 import { linkTo, readNames } from "../catalogue.js";
 import { element, fill } from "../dom.js";
 import { duration, moment, words } from "../format.js";
-import { actionButton, code, facts, folded, heading, linkButton, statusTag, syntheticTag, warningsBox } from "../parts.js";
+import {
+  actionButton,
+  code,
+  facts,
+  folded,
+  heading,
+  linkButton,
+  statusTag,
+  syntheticTag,
+  warningsBox,
+} from "../parts.js";
 import { address, showAgain } from "../place.js";
 import { isOpen, poll } from "../polling.js";
 import { fileStem, reportSection } from "../report.js";
@@ -58,7 +68,7 @@ function progress(first, state, signal) {
   const update = (now) => {
     if (state.textContent !== words(now.status)) fill(state, statusTag(now.status));
     bar.value = now.progress;
-    const done = now.status === "queued" ? "Waiting for a worker." : `${Math.floor(100 * now.progress)}% done.`;
+    const done = now.status === "queued" ? "Waiting for a free worker." : `${Math.floor(100 * now.progress)}% done.`;
     fill(text, done, " The job carries on if you leave this page.");
   };
   const step = async () => {

@@ -15,13 +15,16 @@ export async function jobs({ query: { kind, status }, signal }) {
   const filter = (name, values) => {
     const choices = [["", "All"], ...values.map((value) => [value, words(value)])];
     const { node, control } = selectField(name, words(name), choices, { value: filters[name] });
-    control.addEventListener("change", () => go(address("#/jobs", { ...filters, [name]: control.value }), { focus: name }));
+    control.addEventListener("change", () =>
+      go(address("#/jobs", { ...filters, [name]: control.value }), { focus: name }),
+    );
     return node;
   };
   const kinds = queryParameter("/v1/jobs", "kind").pattern.match(/\w+/g);
   const statuses = queryParameter("/v1/jobs", "status").enum;
   const outlet = element("div");
-  const none = kind || status ? "No job matches these filters." : ["There is no job yet. ", link("#/", "Start here"), "."];
+  const none =
+    kind || status ? "No job matches these filters." : ["There is no job yet. ", link("#/", "Start here"), "."];
   return [
     heading("Jobs", { lead: "Every computation, newest first. Open one for its report." }),
     element("div", { class: "filters" }, filter("kind", kinds), filter("status", statuses)),
@@ -69,7 +72,7 @@ function subjectOf({ request }, names) {
 export function isSynthetic({ request, result, warnings }, names) {
   return Boolean(
     result?.provenance?.synthetic ||
-      warnings.some((warning) => warning.code === "synthetic_data") ||
-      [request.dataset, request.parameter_set].some((id) => names.get(id)?.synthetic),
+    warnings.some((warning) => warning.code === "synthetic_data") ||
+    [request.dataset, request.parameter_set].some((id) => names.get(id)?.synthetic),
   );
 }

@@ -10,9 +10,12 @@ const simulation = (id) => address("#/simulate", { parameter_set: id });
 
 export async function parameterSets({ signal }) {
   const columns = {
-    Name: (entry) => [link(`#/parameter-sets/${entry.id}`, entry.name ?? shortId(entry.id)), " ", syntheticTag(entry.synthetic)],
-    Model: (entry) => entry.model,
-    Process: (entry) => entry.process,
+    Name: (entry) => [
+      link(`#/parameter-sets/${entry.id}`, entry.name ?? shortId(entry.id)),
+      " ",
+      syntheticTag(entry.synthetic),
+    ],
+    Method: (entry) => [entry.model, element("span", { class: "aside" }, entry.process)],
     Sex: (entry) => entry.sex,
     Ages: (entry) => range(entry.ages),
     Years: (entry) => range(entry.years),
@@ -30,7 +33,16 @@ export async function parameterSets({ signal }) {
 export async function readParameterSet(id, signal) {
   const content = await get(`v1/parameter-sets/${id}`, signal);
   const { model, process, source, ages, years } = content;
-  return { id, content, ages, years, model: model.type, process: process.type, sex: source?.sex, synthetic: source?.synthetic };
+  return {
+    id,
+    content,
+    ages,
+    years,
+    model: model.type,
+    process: process.type,
+    sex: source?.sex,
+    synthetic: source?.synthetic,
+  };
 }
 
 export async function parameterSet({ id, signal }) {

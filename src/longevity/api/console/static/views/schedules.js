@@ -25,15 +25,26 @@ export async function schedules({ signal }) {
     "Next run": nextRun,
     "Last run": ({ last_run }) => (last_run ? [runStatus(last_run), " ", outcome(last_run)] : "None yet"),
   };
-  const none = ["There is no schedule yet. Make one with ", code("POST /v1/schedules"), "; see the ", link("docs", "API reference"), "."];
+  const none = [
+    "There is no schedule yet. Make one with ",
+    code("POST /v1/schedules"),
+    "; see the ",
+    link("docs", "API reference"),
+    ".",
+  ];
   return [
-    heading("Schedules", { lead: "Each keeps a named parameter set up to date with the newest data." }),
+    heading("Schedules", {
+      lead: "Each keeps a named parameter set up to date with the newest data. Runs are shown in your own time zone.",
+    }),
     pagedTable(await getPage("v1/schedules", signal), columns, none),
   ];
 }
 
 export async function schedule({ id, signal }) {
-  const [shown, runs] = await Promise.all([get(`v1/schedules/${id}`, signal), getPage(`v1/schedules/${id}/runs`, signal)]);
+  const [shown, runs] = await Promise.all([
+    get(`v1/schedules/${id}`, signal),
+    getPage(`v1/schedules/${id}/runs`, signal),
+  ]);
   const reasons = ({ result }) => result?.reasons.map(({ message }) => element("span", { class: "aside" }, message));
   const columns = {
     Due: (run) => moment(run.due_at),
@@ -42,7 +53,9 @@ export async function schedule({ id, signal }) {
     Job: (run) => run.job && run.status && link(`#/jobs/${run.job}`, "Open"),
   };
   return [
-    heading(shown.recalibration.name, { lead: "The schedule that keeps this name up to date." }),
+    heading(shown.recalibration.name, {
+      lead: "The schedule that keeps this name up to date. Runs are shown in your own time zone.",
+    }),
     facts({ Data: source(shown), When: when(shown), "Next run": nextRun(shown), Id: code(shown.id) }),
     folded("Recalibration", shown.recalibration),
     element("h2", {}, "Runs"),

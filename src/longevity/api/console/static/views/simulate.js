@@ -13,7 +13,8 @@ export async function simulate({ query, signal }) {
   const chosen = query.parameter_set;
   if (chosen && !sets.has(chosen)) sets.set(chosen, await readParameterSet(encodeURIComponent(chosen), signal));
   const title = heading("Simulate", { lead: "Project a parameter set. A blank field takes its default." });
-  if (!sets.size) return [title, empty("There is no parameter set yet. ", link("#/calibrate", "Calibrate one"), " first.")];
+  if (!sets.size)
+    return [title, empty("There is no parameter set yet. ", link("#/calibrate", "Calibrate one"), " first.")];
 
   const schema = requestFields("/v1/simulations");
   const number = (name, label, hint = schema[name].description) =>
@@ -48,7 +49,10 @@ function parameterSetField(sets, chosen) {
   const field = selectField("parameter_set", "Parameter set", choices, { value: chosen, required: true });
   field.watch((id) => {
     const entry = sets.get(id);
-    fill(field.hint, entry && [`Ages ${range(entry.ages)}, years ${range(entry.years)}. `, syntheticTag(entry.synthetic)]);
+    fill(
+      field.hint,
+      entry && [`Ages ${range(entry.ages)}, years ${range(entry.years)}. `, syntheticTag(entry.synthetic)],
+    );
   });
   return field;
 }

@@ -30,7 +30,7 @@ export async function start({ signal }) {
     ),
   ];
   return [
-    heading("Project mortality", { lead: "From deaths and exposures to a printable report, in three steps." }),
+    heading("Forecast mortality", { lead: "From deaths and exposures to a printable report, in three steps." }),
     element("ol", { class: "steps" }, steps),
     outlet,
     recent.items.length > 0 && [

@@ -35,7 +35,11 @@ export async function upload({ signal }) {
   ];
   const groups = [
     { title: "Data", fields: essentials },
-    { title: "If the files do not say: sex, decimal mark, and which table is which", fields: clarifications, folded: true },
+    {
+      title: "If the files do not say: sex, decimal mark, and which table is which",
+      fields: clarifications,
+      folded: true,
+    },
   ];
   const submit = async (request) => {
     const body = new FormData();

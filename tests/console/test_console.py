@@ -1,0 +1,156 @@
+"""The console and the API reference in a real browser. All in one file, so that one browser serves them."""
+
+import re
+import uuid
+from contextlib import closing
+
+import pytest
+from selenium.webdriver import ActionChains, Keys
+
+from longevity.core.data.synthetic import synthetic_files
+from tests.support.deployment import Caller, Deployment
+
+MARKUP = '<img src=x onerror="alert(1)"><b>&amp;'
+OPTIONS = "Further options, as JSON"
+SEED = 2**62 + 1  # which a JavaScript number cannot hold
+
+
+@pytest.fixture
+def api(deployments):
+    return deployments["embedded"].api
+
+
+@pytest.fixture
+def files(tmp_path):
+    for name, content in synthetic_files().items():
+        (tmp_path / name).write_bytes(content)
+    return "\n".join(str(tmp_path / name) for name in synthetic_files())
+
+
+def shown_job(browser, api):
+    return api.job(browser.until(lambda: re.search(r"#/jobs/(\w+)", browser.driver.current_url))[1])
+
+
+def upload_calibrate_and_simulate(browser, api, files):
+    """From the upload form to the simulation's report."""
+    name = f"{MARKUP} {uuid.uuid4().hex[:4]}"
+    browser.fill("Files", files)
+    browser.fill("Name", name + Keys.ENTER)
+    browser.sees("A synthetic dataset")
+    assert browser.find("//h1").text == name
+
+    browser.click("Calibrate")
+    browser.fill("Sex", "female")
+    browser.fill("Process", "random_walk")
+    browser.fill("Years to leave out", "1914-1916, 1940")
+    browser.fill("Name", name + Keys.ENTER)
+    browser.sees("Succeeded")
+    request = shown_job(browser, api)["request"]
+    assert (request["sex"], request["process"]["type"], request["name"]) == ("female", "random_walk", name)
+    assert request["exclude_years"] == [1914, 1915, 1916, 1940]
+
+    browser.click("Simulate")
+    browser.fill("Paths", "50")
+    browser.fill("Seed", str(SEED))
+    ActionChains(browser.driver, duration=0).double_click(browser.button("Simulate")).perform()
+    browser.sees("Succeeded")
+    job = shown_job(browser, api)
+    newest = api.get("/v1/simulations", params={"limit": 2}).json()["items"]
+    assert [each["id"] for each in newest if each["request"]["seed"] == SEED] == [job["id"]]
+    assert "The data is synthetic" in browser.find("//*[@class = 'notice warning']").text
+    assert browser.find("//dd/a").text == name
+
+    assert "synthetic" in browser.in_report("page.body.innerText").lower()
+    browser.in_report("page.images.length && [...page.images].every((image) => image.naturalWidth)")
+    browser.in_report("page.styleSheets[0].cssRules.length")
+    browser.click("Download report")
+    assert b"data:image/" in browser.downloaded(f"synthetic-simulation-{job['id']}.html")
+    return job
+
+
+def test_the_main_path(browser, api, files):
+    browser.open(api)
+    browser.click("Upload files")
+    job = upload_calibrate_and_simulate(browser, api, files)
+
+    browser.click("Download charts")
+    for kind, signature in (("svg", b"<svg"), ("png", b"\x89PNG")):
+        browser.click(kind.upper())
+        assert signature in browser.downloaded(f"*{job['id']}-*.{kind}")[:500]
+    browser.in_report("(page.defaultView.addEventListener('beforeprint', () => (page.printed = true)), true)")
+    browser.click("Print")
+    browser.in_report("page.printed")
+
+    for page in ("Datasets", "Parameter sets", "Jobs"):
+        browser.find(f"//nav/a[. = '{page}']").click()
+        browser.find(f"//h1[. = '{page}']")
+        browser.sees(MARKUP)
+    browser.fill("Kind", "calibration")
+    browser.find("//tbody[not(.//a[. = 'Simulation'])]//a[. = 'Calibration']")
+    browser.driver.back()
+    browser.find(f"//a[@href = '#/jobs/{job['id']}']")
+
+
+def test_a_fault_shows_beside_its_field_and_a_reload_loses_nothing(browser, api):
+    browser.open(api)
+    browser.click("Use synthetic data")
+    browser.click("Calibrate")
+    browser.fill("Sex", "male")
+    browser.fill("Years", "19o0")
+    browser.driver.switch_to.active_element.send_keys(Keys.TAB, "2050", Keys.ENTER)
+    assert "not a whole number" in browser.fault("Years")
+
+    browser.fill("Years", "1900" + Keys.ENTER)
+    problem = api.refusal("calibrations", dataset="synthetic", sex="male", years=[1900, 2050])
+    browser.until(lambda: browser.fault("Years") == problem["detail"])
+
+    browser.click("Further options")
+    browser.fill(OPTIONS, '{"sex": "female"}')
+    browser.driver.refresh()
+    browser.click("Calibrate")
+    assert "gives sex another value" in browser.fault(OPTIONS)
+    assert browser.field("Years").get_property("value") == "1900"
+
+
+def test_a_job_can_be_watched_and_cancelled(browser, api):
+    job = api.submit("simulations", parameter_set="synthetic", paths=5_000_000)
+    try:
+        browser.open(api, f"/#/jobs/{job}")
+        browser.sees("% done")
+        browser.click("Cancel job")
+        browser.sees("Cancelled")
+        assert api.job(job)["status"] == "cancelled"
+    finally:
+        api.post(f"/v1/jobs/{job}/cancel")
+
+
+def test_the_api_reference_needs_no_other_host(browser, api):
+    browser.open(api, "/docs")
+    browser.find("//*[@data-path = '/v1/calibrations']")
+
+
+def test_with_keys(browser, files, tmp_path):
+    def enter(key):
+        browser.fill("API key", key + Keys.ENTER)
+
+    with closing(Deployment(tmp_path)) as service:  # its own, since a first key closes a service for good
+        reader, writer = (
+            Caller(service.api.base_url.port).use_key(service.environment, "life", scope) for scope in ("read", "write")
+        )
+        read_key, write_key = (caller.headers["authorization"].split()[1] for caller in (reader, writer))
+        browser.open(service.api)
+        enter("lgv_guess")
+        assert "unknown or revoked" in browser.fault("API key")
+        enter(read_key)
+        browser.click("Use synthetic data")
+        browser.sees("This key may only read. Use a key with the write scope.")
+        browser.click("Use another key")
+        enter(write_key)
+        browser.click("Upload files")
+        upload_calibrate_and_simulate(browser, writer, files)
+        stored = browser.driver.execute_script("return [Object.values(sessionStorage), localStorage.length]")
+        assert stored == [[write_key], 0] and browser.driver.get_cookies() == []
+
+        browser.find("//button[. = 'Forget API key']").click()
+        enter(read_key)
+        assert "synthetic" in browser.in_report("page.body.innerText").lower()
