@@ -23,7 +23,7 @@ REFERRING_BODIES = {
     **dict.fromkeys(["calibrations", "comparisons", "backtests"], ON_DATA),
     **dict.fromkeys(["simulations", "break-tests", "valuations", "capital", "hedges", "bond-prices", "quotes"], ON_SET),
 }
-REFERRING_TO_NOTHING = {"datasets", "portfolios", "parameter-sets", "hmd-downloads", "webhooks"}
+REFERRING_TO_NOTHING = {"datasets", "demo-datasets", "portfolios", "parameter-sets", "hmd-downloads", "webhooks"}
 BODIES_BY_ID = {
     ("PUT", "/v1/schedules/{id}"): SCHEDULE,
     ("POST", "/v1/names/{name}/rollback"): {"parameter_set": "ps_" + "0" * 32},

@@ -48,3 +48,15 @@ def test_a_table_over_the_limit_gets_413(api):
 def test_both_bodies_are_documented(api):
     content = api.get("/openapi.json").json()["paths"]["/v1/datasets"]["post"]["requestBody"]["content"]
     assert set(content) == {"multipart/form-data", "application/json"}
+
+
+def test_the_demo_dataset_is_the_synthetic_one(api):
+    response = api.post("/v1/demo-datasets", json={"name": "demo"})
+    assert response.status_code == 201 and response.json()["synthetic"]
+    assert api.get(response.headers["location"]).json()["id"] == api.get("/v1/datasets/synthetic").json()["id"]
+
+
+def test_a_dataset_keeps_the_names_and_titles_of_its_files(api):
+    table = "Scheme\x07 study  2020\nYear,Age,Deaths,Exposures\n2019,70,11,1003\n2019,71,12,1000\n"
+    api.upload("titled", [("study.csv", table.encode())], sex="male")
+    assert api.get("/v1/datasets/titled").json()["sources"] == ["study.csv: Scheme study 2020"]

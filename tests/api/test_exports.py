@@ -160,7 +160,6 @@ def test_paths_are_the_jobs_own(api):
 @pytest.mark.parametrize(
     ("assignments", "status", "words"),
     [
-        ("result = json_set(result, '$.provenance.engine_version', '0.0.1')", 422, "engine version 0.0.1"),
         ("status = 'failed', result = NULL", 422, "failed"),
         ("kind = 'calibration'", 404, "only a simulation"),
         ("request = json_set(request, '$.seed', 2), started_at = finished_at", 422, "the job's means"),

@@ -100,3 +100,16 @@ def test_the_exported_document_imports_and_projects_as_it_did(upgraded, stored, 
     job = next(j for j in stored["jobs"] if j["kind"] == "simulation" and j["request"]["parameter_set"] == original)
     again = upgraded.run("simulations", **job["request"] | {"parameter_set": imported})
     assert differences(job["result"], again["result"]) == []
+
+
+def test_a_stored_job_of_each_kind_has_its_report(upgraded, stored):
+    for job in {job["kind"]: job for job in stored["jobs"]}.values():
+        page = upgraded.get(f"/v1/jobs/{job['id']}/report").raise_for_status().text
+        assert f"longevity {job['result']['provenance']['engine_version']}" in page
+        assert "<img" in page and "cannot be drawn" not in page
+
+
+def test_stored_simulations_export_their_paths(upgraded, stored):
+    job = next(job for job in stored["jobs"] if job["kind"] == "simulation")
+    response = upgraded.get(f"/v1/jobs/{job['id']}/paths", params={"format": "csv"}).raise_for_status()
+    assert len(response.text.splitlines()) == 1 + job["request"]["paths"] * job["request"]["horizon"]

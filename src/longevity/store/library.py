@@ -45,6 +45,8 @@ class DatasetEntry(Schema):
     warnings: list[Notice]
     synthetic: bool
     data_hash: str
+    sources: list[str] = []
+    """The files or sheets that were read, with their titles. Empty if version 0.1.0 stored the dataset."""
     created_at: datetime
 
 
@@ -156,6 +158,7 @@ def add_dataset(scope: Scope, name: str, reading: Reading) -> DatasetEntry:
         "warnings": [warning.model_dump() for warning in reading.warnings],
         "synthetic": dataset.synthetic,
         "data_hash": dataset.content_hash,
+        "sources": reading.sources,
     }
     row = DATASETS.add(scope, dataset_id(dataset), name, dataset.to_bytes(), summary)
     # The same numbers may come from other files, and the caller is owed the warnings about its own.

@@ -37,7 +37,11 @@ def basis_section(request: BookRequest, subject: Subject, estimators: list[Trend
     return Section(
         "Basis",
         [
-            *(f"Mortality of {who} follows {subject.basis(id_)}." for who, id_ in sets.items()),
+            *(
+                f"Mortality of {who} follows {subject.basis(id_)}. "
+                + wording.assumptions(subject.parameters(id_), request)
+                for who, id_ in sets.items()
+            ),
             *dict.fromkeys(map(_estimator_in_words, estimators)),
             Table("Control totals of the portfolio", ["Sex", "Model points", "Lives", "Amount a year"], rows),
         ],

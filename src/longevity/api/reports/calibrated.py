@@ -27,7 +27,8 @@ def calibration_in_words(subject: Subject, id_: str) -> list[str]:
     if not parameters.fit.converged:
         fitted += " The fit did NOT converge, so do not rely on any figure here."
     changes = [
-        f"The {index.name} index " + (f"changed course in {wording.years(found)}." if found else "kept one course.")
+        f"The {index.name} index "
+        + (f"changed course in {wording.listed(map(round, found))}." if found else "kept one course.")
         for position, index in enumerate(parameters.indexes)
         if (found := indexes.change_years(parameters, position)) is not None
     ]
@@ -63,6 +64,9 @@ def calibration_sections(
     ]
     model = [
         _described(parameters.model),
+        "That is the common population's model. This population adds an age level, and any spread of its own."
+        if is_related(parameters)
+        else None,
         _fit_table(parameters),
         f"Paths take turns among {len(parameters.samples):,} bootstrap refits." if parameters.samples else None,
         model_fit.age_terms_chart(parameters),

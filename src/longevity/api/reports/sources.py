@@ -8,12 +8,12 @@ from longevity.api.reports import wording
 from longevity.api.reports.subject import Subject
 from longevity.version import VERSION
 
-HMD_CREDIT = (
-    "Source: Human Mortality Database. Max Planck Institute for Demographic Research (Germany), University of "
+_HMD_CREDIT = (
+    "Human Mortality Database. Max Planck Institute for Demographic Research (Germany), University of "
     "California, Berkeley (USA), and French Institute for Demographic Studies (France), www.mortality.org."
 )
 _LONGEST_LIST = 200
-_LINE = 100
+_LINE = 98
 
 Facts = list[tuple[str, str]]
 
@@ -22,8 +22,11 @@ def source_facts(subject: Subject) -> Facts:
     facts = []
     for data in subject.datasets:
         held = f"{wording.listed(data.sexes)}; ages {wording.span(data.ages)}; years {wording.span(data.years)}"
+        stored = f"{data.id}, stored {moment(data.created_at.timestamp())}"
         label = "Synthetic dataset" if data.synthetic else "Dataset"
-        facts.append((label, f"“{data.name}”: {held}\n{data.id}\nSHA-256 {data.data_hash}"))
+        facts.append((label, "\n".join([f"“{data.name}”: {held}", *data.sources, stored, f"SHA-256 {data.data_hash}"])))
+    if _is_from_hmd(subject):
+        facts.append(("Credit", _HMD_CREDIT))
     for entry in subject.parameter_sets:
         parameters, name = subject.parameters(entry.id), f"“{entry.name}”: " if entry.name else ""
         text = f"{name}{entry.model} with {entry.process}{', on synthetic data' if entry.synthetic else ''}\n{entry.id}"
@@ -35,6 +38,13 @@ def source_facts(subject: Subject) -> Facts:
     for book in subject.portfolios:
         facts.append(("Portfolio", f"“{book.name}”: {wording.count(book.points, 'model point')}\n{book.id}"))
     return facts
+
+
+def _is_from_hmd(subject: Subject) -> bool:
+    """Downloaded by this job, or from files with HMD's title line."""
+    titles = [source for data in subject.datasets if not data.synthetic for source in data.sources]
+    downloaded = subject.job["kind"] == "hmd_download" or subject.job["request"].get("hmd")
+    return bool(downloaded and titles) or any("Methods Protocol" in title for title in titles)
 
 
 def job_facts(subject: Subject) -> Facts:
@@ -58,19 +68,17 @@ def moment(seconds: float) -> str:
     return datetime.fromtimestamp(seconds, UTC).strftime("%Y-%m-%d %H:%M UTC")
 
 
-def request_text(request: dict[str, Any]) -> str:
-    """As JSON, with a line for each field, or for each entry of a long list of objects."""
-    lines = []
-    for name, value in request.items():
-        text = _json(value)
-        if isinstance(value, list) and len(text) > _LINE and isinstance(value[0], dict):
-            entries = [_json(each) for each in value[:_LONGEST_LIST]]
-            if len(value) > _LONGEST_LIST:
-                entries.append(f"… and {len(value) - _LONGEST_LIST:,} more, which the job itself lists")
-            text = "[\n" + ",\n".join(f"    {entry}" for entry in entries) + "\n  ]"
-        lines.append(f"  {_json(name)}: {text}")
-    return "{\n" + ",\n".join(lines) + "\n}"
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)
+def request_text(node: Any, indent: str = "", prefix: str = "") -> str:
+    """As JSON. What fits a line stays on it, and so does a list of numbers."""
+    text = json.dumps(node, ensure_ascii=False)
+    is_nested = isinstance(node, dict) or (isinstance(node, list) and any(isinstance(each, dict) for each in node))
+    if not is_nested or (indent and len(indent + prefix + text) <= _LINE):
+        return indent + prefix + text
+    inner = indent + "  "
+    if isinstance(node, dict):
+        lines = [request_text(value, inner, f"{request_text(name)}: ") for name, value in node.items()]
+    else:
+        lines = [request_text(each, inner) for each in node[:_LONGEST_LIST]]
+        if len(node) > _LONGEST_LIST:
+            lines.append(f"{inner}… and {len(node) - _LONGEST_LIST:,} more, which the job itself lists")
+    return "\n".join([indent + prefix + text[0], ",\n".join(lines), indent + text[-1]])

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from longevity.core.parameter_set import ParameterSet
+from longevity.core.projection.scenarios import Assumptions, Projector
 from longevity.core.valuation.discounting import Interest
 from longevity.core.valuation.risk import Estimate
 
@@ -66,6 +67,14 @@ def interest(basis: Interest) -> str:
     if isinstance(basis, list):
         return f"a curve of {count(len(basis), 'spot rate')}"
     return f"{level(basis)} a year"
+
+
+def assumptions(parameters: ParameterSet, asked: Assumptions) -> str:
+    closure = Projector(parameters, asked).closure
+    return (
+        f"The jump-off is from {asked.jump_off} rates. Above age {parameters.ages[1]} rates are extrapolated "
+        f"({closure.method}), and the table ends at {closure.last_age}."
+    )
 
 
 def short(name: str, longest: int = 44) -> str:

@@ -26,7 +26,6 @@ from longevity.core.projection.scenarios import Assumptions, Projector
 from longevity.core.projection.tally import EXACT_PATHS
 from longevity.core.schema import LONGEST_TABLE, Notice, Schema, Seed
 from longevity.store.jobs import OPEN_STATUSES
-from longevity.version import VERSION
 from longevity.workers.account import Account
 from longevity.workers.kinds.simulation import SIMULATION, SimulationRequest, SimulationResult
 
@@ -137,12 +136,6 @@ def _require_replayable(job: sa.RowMapping) -> None:
     if job["status"] != "succeeded":
         remedy = f"Wait for it: GET /v1/jobs/{job['id']}?wait=60." if job["status"] in OPEN_STATUSES else again
         raise InputError(f"The job's status is {job['status']}, not succeeded.", field="id", remedy=remedy)
-    if (version := job["result"]["provenance"]["engine_version"]) != VERSION:
-        raise InputError(
-            f"The job ran on engine version {version}. This is {VERSION}, which may draw other paths from its seed.",
-            field="id",
-            remedy=again,
-        )
 
 
 def _headers(stem: str, extension: str, warnings: Sequence[Notice]) -> dict[str, str]:

@@ -1,14 +1,14 @@
 """From uploaded files to a dataset: tables, series, roles, one grid, checks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from longevity.core.data.array_layout import Arrays, array_tables
 from longevity.core.data.assembly import assemble
 from longevity.core.data.checks import doubts, require_one_population, require_possible_rates
 from longevity.core.data.grid import Dataset
 from longevity.core.data.roles import settle_roles
-from longevity.core.data.series import read_series
+from longevity.core.data.series import Series, read_series
 from longevity.core.data.sources import Found, Roles, find_series
 from longevity.core.data.vocabulary import Quantity
 from longevity.core.errors import InputError
@@ -18,11 +18,14 @@ from longevity.core.tables.numbers import DecimalMark
 
 __all__ = ["Reading", "Upload", "read_arrays", "read_dataset", "stated_quantities"]
 
+_MOST_SOURCES, _LONGEST_SOURCE = 8, 250
+
 
 @dataclass(frozen=True)
 class Reading:
     dataset: Dataset
     warnings: list[Notice]
+    sources: list[str] = field(default_factory=list)
 
 
 def read_dataset(
@@ -46,7 +49,8 @@ def read_dataset(
 
 def read_arrays(arrays: Arrays) -> Reading:
     try:
-        return _read(Found([one for table in array_tables("body", arrays) for one in read_series(table, None)]), None)
+        found = Found([one for table in array_tables("body", arrays) for one in read_series(table, None)])
+        return replace(_read(found, None), sources=["Arrays in a request"])
     except InputError as error:
         error.field = "body" if error.field == "files" else error.field
         raise
@@ -63,4 +67,14 @@ def _read(found: Found, sex: Sex | None) -> Reading:
     dataset, left_out = assemble(pair)
     require_possible_rates(dataset, pair)
     of_tables = [warning for one in pair.deaths + pair.exposures for warning in one.warnings]
-    return Reading(dataset, list(dict.fromkeys([*pair.warnings, *of_tables, *left_out, *doubts(dataset, pair)])))
+    warnings = dict.fromkeys([*pair.warnings, *of_tables, *left_out, *doubts(dataset, pair)])
+    return Reading(dataset, list(warnings), _sources(pair.deaths + pair.exposures))
+
+
+def _sources(series: list[Series]) -> list[str]:
+    """Each table's name and title. HMD's titles give the country, the date of the release and the protocol."""
+    lines = dict.fromkeys(f"{one.source}: {one.table.title}" if one.table.title else one.source for one in series)
+    printable = (
+        "".join(letter if letter.isprintable() else " " for letter in line[:_LONGEST_SOURCE]) for line in lines
+    )
+    return [" ".join(line.split()) for line in printable][:_MOST_SOURCES]

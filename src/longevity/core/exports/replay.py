@@ -33,7 +33,7 @@ class Replay:
         allowed = _TOLERANCE * (np.abs(self._means) + self._deviations) + 1e-14
         if not np.all(np.abs(totals / simulation.paths - self._means) <= allowed):
             raise NumericalError(
-                "The paths drawn again do not give the job's means: the numerical libraries may have changed.",
+                "The paths drawn again do not give the job's means: the engine or its libraries may have changed.",
                 field="id",
                 remedy="Post the job's request again, and export the new job.",
             )

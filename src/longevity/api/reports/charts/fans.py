@@ -10,7 +10,7 @@ from longevity.api.reports.charts import style
 from longevity.api.reports.parts import Table
 from longevity.core.projection.tally import Fan
 
-_MOST_COLUMNS = 5
+_MOST_COLUMNS = 7
 _MOST_BANDS = 4
 _FEW_POINTS = 15
 

@@ -118,7 +118,7 @@ def regime_chart(parameters: ParameterSet) -> Chart | None:
     def draw(figure: Figure) -> None:
         grid, years = index_panels(figure, parameters), inclusive(parameters.years)
         for axes, index, fitted in zip(grid, parameters.indexes, process.indexes, strict=True):
-            shares = np.full((len(years), len(fitted.regimes)), np.nan)  # a gap in the years stays a gap
+            shares = np.full((len(years), len(fitted.regimes)), np.nan)
             shares[np.array(fitted.years) - years[0]] = fitted.smoothed_probabilities
             for regime, own in enumerate(shares.T):
                 label = "Regime 1 (calmest)" if regime == 0 else f"Regime {regime + 1}"

@@ -63,7 +63,7 @@ def residual_charts(parameters: ParameterSet, dataset: Dataset | None) -> list[C
         Chart(
             "residual-quantiles",
             "Q-Q plot of the residuals",
-            "Normal residuals lie on the line. Ends that bend away from it show heavier tails than the model assumes.",
+            "Normal residuals lie on the line. Steeper ends show heavier tails, and flatter ones lighter.",
             _drawing(_quantiles, residuals),
             3.2,
         ),

@@ -36,13 +36,15 @@ def _in_words(request: BacktestRequest, board: HorizonBoard) -> str:
     scores = best.life_expectancy
     text = (
         f"{wording.count(board.horizon, 'year')} ahead, on {wording.count(board.forecasts, 'forecast')}, {best.name} "
-        f"{'scores best, with' if others else 'scores'} {scores.crps:.3f}. Its {wording.level(request.band)} band held "
-        f"{scores.coverage:.0%} of the outcomes."
+        f"{'scores best, with' if others else 'has'} a CRPS of {scores.crps:.3f} years. Its "
+        f"{wording.level(request.band)} band held {scores.coverage:.0%} of the outcomes."
     )
     if not others:
         return text
     error, behind = others[0].standard_error, others[0].crps_above_best
     doubt = "on one origin alone" if error is None else f"with a standard error of {error:.3f}"
+    if error is not None and behind < 2 * error:
+        doubt += ", so the lead may be chance"
     return f"{text} Next is {others[0].name}, {behind:.3f} behind, {doubt}."
 
 

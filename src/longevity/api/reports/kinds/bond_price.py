@@ -19,8 +19,8 @@ def findings(request: BondRequest, result: BondAnswer, subject: Subject) -> Find
     year, lives = subject.parameters(request.parameter_set).years[1] + 1, sum(each.count for each in request.pensioners)
     summary = [
         f"Buyer and seller agree on {wording.number(result.quantity)} bonds at {wording.number(result.price, 6)} each. "
-        f"That is {wording.number(premium, 6, like=result.price)} above the expected present value of its coupons, "
-        f"{wording.number(result.expected_present_value, 6)}.",
+        f"That is {wording.number(abs(premium), 2)} {'below' if premium < 0 else 'above'} the expected present value "
+        f"of a bond's coupons, {wording.number(result.expected_present_value, 6)}.",
         f"The bond is issued on 1 January {year}. For {wording.count(request.maturity, 'year')} it pays the surviving "
         f"share of those then aged {request.cohort_age}. The buyer owes pensions to "
         f"{wording.count(lives, 'life', 'lives')}. "
@@ -38,7 +38,7 @@ def findings(request: BondRequest, result: BondAnswer, subject: Subject) -> Find
         axes.plot(curves.quantities, curves.supply, label="Supply", **style.line(1))
         axes.axhline(result.expected_present_value, color=style.GREY, linestyle=":", label="Expected present value")
         axes.plot(result.quantity, result.price, "o", color=style.INK, markersize=6, label="Equilibrium")
-        axes.set(xlabel="Quantity (bonds)", ylabel="Price (per coupon of 1 to full survival)")
+        axes.set(xlabel="Quantity (bonds)", ylabel="Price of one bond (full coupon = 1)")
         axes.xaxis.set_major_formatter(style.grouped_digits())
         style.legend(figure)
 

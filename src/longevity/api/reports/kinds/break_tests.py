@@ -113,7 +113,7 @@ def _test_table(tests: IndexTests) -> Table:
             p_value = "≤ 0.01" if test.p_value <= 0.01 else "> 0.1" if test.p_value > 0.1 else p_value
         rows.append([name, "The drift is constant", f"{test.statistic:.3f}", p_value])
     if root := tests.dickey_fuller:
-        null = "Shocks about the bending trend last"
+        null = "A unit root about the bending trend"
         rows.append(["Dickey-Fuller", null, f"{root.statistic:.3f}", wording.p_value(root.p_value)])
     return Table(
         "Tests on the whole history", ["Test", "Null hypothesis", "Statistic", "p-value"], rows, text_columns=2

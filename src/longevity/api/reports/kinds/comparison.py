@@ -23,7 +23,8 @@ _Numbered = Sequence[tuple[int, CandidateResult]]
 def findings(request: ComparisonRequest, result: ComparisonResult, subject: Subject) -> Findings:
     working = [(number, each) for number, each in enumerate(result.candidates, 1) if each.outputs]
     first = subject.parameters(str(working[0][1].parameter_set))
-    summary, sections = [], []
+    summary: list[str] = []
+    outputs_shown: list[Chart | Table] = []
     for position, output in enumerate(request.outputs or request.for_parameters(first).outputs or ()):
         measure = measure_of(output, working[0][1].outputs[position])
         outputs = {f"{number}. {each.name}": each.outputs[position] for number, each in working}
@@ -32,7 +33,7 @@ def findings(request: ComparisonRequest, result: ComparisonResult, subject: Subj
             for start in range(0, len(working), _PANELS)
         ]
         row = measure.telling_row(working[0][1].outputs[position])
-        sections.append(Section(measure.title, [*charts, _figure_table(measure, outputs, row)]))
+        outputs_shown += [*charts, _figure_table(measure, outputs, row)]
         summary.append(_in_words(measure, outputs, row))
     failed = len(result.candidates) - len(working)
     basis = (
@@ -40,7 +41,9 @@ def findings(request: ComparisonRequest, result: ComparisonResult, subject: Subj
         f"{wording.span(first.ages)} in {subject.data_name(request.dataset)}, each with "
         f"{wording.count(request.paths, 'path')} from the same seed{f'; {failed} failed' if failed else ''}."
     )
-    sections.append(Section("Fit of the candidates", [_fit_table(result), _warning_table(result)]))
+    sections = [Section("Side by side", outputs_shown), Section("Fit of the candidates", [_fit_table(result)])]
+    if warned := _warning_table(result):
+        sections.insert(0, Section("Warnings of the candidates", [warned]))
     return Findings("Comparison of models and processes", [*summary[:_MOST_SUMMARISED], basis], sections)
 
 
@@ -114,29 +117,25 @@ def _fit_table(result: ComparisonResult) -> Table:
     def ranked(ranking: Ranking | None) -> str:
         return f"{ranking.bic_above_best:,.1f} (group {ranking.group})" if ranking else wording.MISSING
 
-    rows = [
-        [
-            f"{number}. {each.name}",
-            *(
-                [f"{each.fit.parameters:,}", f"{each.fit.aic:,.0f}", f"{each.fit.bic:,.0f}"]
-                if each.fit
-                else [wording.MISSING] * 3
-            ),
-            ranked(each.model_ranking),
-            ranked(each.process_ranking),
-        ]
-        for number, each in enumerate(result.candidates, 1)
-    ]
-    headings = ["Candidate", "Parameters", "AIC", "BIC", "Model's BIC above the best", "Process's BIC above the best"]
-    note = "Lower is better. Criteria compare only within a group, which has the same likelihood and observations."
-    return Table("Information criteria", headings, rows, note)
+    candidates = result.candidates
+    columns = {"Candidate": [f"{number}. {each.name}" for number, each in enumerate(candidates, 1)]}
+    for heading in ("Parameters", "AIC", "BIC"):
+        figures = [getattr(each.fit, heading.lower(), None) for each in candidates]
+        columns[heading] = [wording.MISSING if figure is None else f"{figure:,.0f}" for figure in figures]
+    if any(each.model_ranking for each in candidates):
+        columns["Model's BIC above the best"] = [ranked(each.model_ranking) for each in candidates]
+    if any(each.process_ranking for each in candidates):
+        columns["Process's BIC above the best"] = [ranked(each.process_ranking) for each in candidates]
+    note = "Lower is better. Criteria compare only between fits with the same likelihood and observations: a group."
+    return Table("Information criteria of the models", list(columns), list(zip(*columns.values(), strict=True)), note)
 
 
 def _warning_table(result: ComparisonResult) -> Table | None:
-    rows = [
-        [f"{number}. {each.name}", notice.code, notice.message]
-        for number, each in enumerate(result.candidates, 1)
-        for notice in [*each.warnings, each.error]
-        if notice
-    ]
-    return Table("Warnings and failures", ["Candidate", "Code", "Message"], rows, text_columns=3) if rows else None
+    whose: dict[tuple[str, str], list[int]] = {}
+    for number, each in enumerate(result.candidates, 1):
+        failures = [(each.error.code, each.error.message)] if each.error else []
+        for notice in failures + [(warning.code, warning.message) for warning in each.warnings]:
+            whose.setdefault(notice, []).append(number)
+    rows = [[wording.listed(numbers), *notice] for notice, numbers in whose.items()]
+    note = "Candidates are numbered in the order of the request, as in the charts."
+    return Table("Warnings and failures", ["Candidates", "Code", "Message"], rows, note, 3) if rows else None

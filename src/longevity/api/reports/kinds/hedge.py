@@ -65,7 +65,7 @@ def findings(request: HedgeRequest, result: HedgeAnswer, subject: Subject) -> Fi
             "Fair terms, and the combined hedge",
             ["Instrument", "Fair value of a unit", "Simulation error", "Fixed rate", "Units held"],
             terms,
-            "The fair value is that of the floating leg. Negative units are sold.",
+            "The fair value is that of the floating leg, and negative if the holder pays it. Negative units are sold.",
         ),
     ]
     sections = [Section("Effect of the hedge", [*charts, *tables]), basis_section(request, subject, result.estimators)]

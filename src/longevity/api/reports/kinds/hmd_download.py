@@ -5,7 +5,6 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from longevity.api.reports import wording
 from longevity.api.reports.charts import style
 from longevity.api.reports.parts import Chart, Findings, Section
-from longevity.api.reports.sources import HMD_CREDIT
 from longevity.api.reports.subject import Subject
 from longevity.workers.kinds.hmd_download import HmdDownloadRequest, HmdDownloadResult
 
@@ -17,7 +16,6 @@ def findings(request: HmdDownloadRequest, result: HmdDownloadResult, subject: Su
         f"Deaths and exposures for {request.country} were stored as “{result.name}”: ages {wording.span(result.ages)}, "
         f"years {wording.span(result.years)}. "
         + ("This is a new version." if result.new_version else "The numbers are the same as before."),
-        HMD_CREDIT,
     ]
 
     def draw(figure: Figure) -> None:

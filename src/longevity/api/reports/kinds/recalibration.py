@@ -1,7 +1,6 @@
 from longevity.api.reports import wording
 from longevity.api.reports.calibrated import calibration_in_words, calibration_sections
 from longevity.api.reports.parts import Findings, Section, Table
-from longevity.api.reports.sources import HMD_CREDIT
 from longevity.api.reports.subject import Subject
 from longevity.core.movement import Change, Movement
 from longevity.core.parameter_set import ParameterSet
@@ -37,7 +36,7 @@ def findings(request: RecalibrationRequest, result: RecalibrationResult, subject
         )
     earlier = subject.parameters(movement.against) if movement else None
     sections += calibration_sections(subject, parameters, earlier if earlier and _alike(earlier, parameters) else None)
-    return Findings("Recalibration", summary + [HMD_CREDIT] * bool(request.hmd), sections)
+    return Findings("Recalibration", summary, sections)
 
 
 def _alike(first: ParameterSet, second: ParameterSet) -> bool:

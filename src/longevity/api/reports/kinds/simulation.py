@@ -4,7 +4,7 @@ from longevity.api.reports import wording
 from longevity.api.reports.charts import style
 from longevity.api.reports.charts.indexes import index_chart
 from longevity.api.reports.outputs import Measure, chart_name, measure_of
-from longevity.api.reports.parts import Chart, Findings, Section
+from longevity.api.reports.parts import Chart, Findings, Section, Table
 from longevity.api.reports.subject import Subject
 from longevity.core.projection.history import Past
 from longevity.core.projection.simulation import OutputResult
@@ -15,22 +15,18 @@ _MOST_SAMPLE_PATHS = 10
 
 
 def findings(request: SimulationRequest, result: SimulationResult, subject: Subject) -> Findings:
-    parameters, sections, summary = subject.parameters(request.parameter_set), [], []
+    parameters, summary = subject.parameters(request.parameter_set), []
+    projections: list[Chart | Table] = []
     for position, (output, figures) in enumerate(zip(request.outputs or (), result.outputs, strict=True)):
         measure = measure_of(output, figures, parameters)
         chart = _fan_chart(chart_name(position, output), measure, figures, request, subject)
-        sections.append(Section(measure.title, [chart, measure.table(figures)]))
+        projections += [chart, measure.table(figures)]
         summary.append(measure.in_words(figures))
     if len(summary) > _MOST_SUMMARISED:
         summary[_MOST_SUMMARISED:] = [f"{wording.count(len(summary) - _MOST_SUMMARISED, 'more output')} below."]
     summary.append(f"This rests on {wording.count(request.paths, 'path')} of {subject.basis(request.parameter_set)}.")
-    basis = (
-        f"Rates move on from the {request.jump_off} ones of {parameters.last_weighted_year}. Above age "
-        f"{parameters.ages[1]} they are extrapolated ({request.closure.method}), and the table ends at "
-        f"{request.closure.last_age}."
-    )
-    sections.append(Section("Basis", [basis, index_chart(parameters) if parameters.has_history else None]))
-    return Findings("Simulation", summary, sections)
+    basis = [wording.assumptions(parameters, request), index_chart(parameters) if parameters.has_history else None]
+    return Findings("Simulation", summary, [Section("Projections", projections), Section("Basis", basis)])
 
 
 def _fan_chart(

@@ -14,10 +14,11 @@ from longevity.workers.kinds.valuation import ValuationAnswer, ValuationRequest
 def findings(request: ValuationRequest, result: ValuationAnswer, subject: Subject) -> Findings:
     best, value, confidence = result.best_estimate, result.present_value, wording.level(request.confidence)
     risk = result.value_at_risk.value
-    share = f", or {wording.percent(risk / best)}," if best else ""
+    share = f", or {wording.percent(risk / best)}" if best else ""
     summary = [
-        f"The best estimate of the annuities is {wording.number(best, 6)}. With {confidence} confidence they cost at "
-        f"most {wording.number(risk, 6, like=best)}{share} more than that over their whole run-off.",
+        f"The best estimate of the annuities is {wording.number(best, 6)}. With {confidence} confidence their "
+        f"whole run-off costs at most {wording.number(best + risk, 6, like=best)}. The difference, the value at risk, "
+        f"is {wording.number(risk, 6, like=best)}{share}.",
         "That includes the chance of each life's own year of death."
         if request.individual_deaths
         else "That is the risk of the death rates alone, without the chance of each life's own year of death.",
@@ -57,4 +58,4 @@ def _yearly(name: str, title: str, caption: str, fan: YearlyFan) -> Section:
 
     largest = max(fan.mean)
     table = fan_table(f"{title} by year", fan, "Year", fan.years, lambda value: wording.number(value, like=largest))
-    return Section(title, [Chart(name, title, caption, draw, 3.2), table])
+    return Section(title, [Chart(name, f"{title} of the portfolio", caption, draw, 3.2), table])
