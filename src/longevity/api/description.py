@@ -4,6 +4,7 @@ from typing import Any
 
 from longevity.api.access import OPEN_PATHS
 from longevity.api.dependencies import IDEMPOTENCY_KEY_PATTERN
+from longevity.api.examples.publishing import add_examples
 from longevity.api.problems import MEDIA_TYPE, PROBLEM_RESPONSES
 
 _IDEMPOTENCY_KEY = {
@@ -26,3 +27,4 @@ def complete(document: dict[str, Any]) -> None:
                 operation["security"] = [{"key": []}, {}]  # none is needed until the first key is made
             if method == "post":
                 operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
+    add_examples(document)
