@@ -12,8 +12,9 @@ demo: $(VENV)/.runtime
 serve: $(VENV)/.runtime
 	$(BIN)/longevity serve
 
+# Three workers fill two cores, since many tests wait for a service. tests/conftest.py deals out the files.
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -18,6 +18,18 @@ threadpool_limits(1)
 MODES = ["embedded", "celery"]
 
 
+@pytest.hookimpl(tryfirst=True)  # before xdist reads the groups
+def pytest_collection_modifyitems(items):
+    """A file stays on one xdist worker, and so do all the files that share `deployments`, which then start once.
+
+    Those go first and the numerics last: their many short files let the workers end together.
+    """
+    sharing = {item.path for item in items if "deployments" in item.fixturenames}
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("deployments" if item.path in sharing else item.nodeid.split("::")[0]))
+    items.sort(key=lambda item: (item.path not in sharing, item.nodeid.startswith("tests/core/")))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
