@@ -14,9 +14,11 @@ _IDEMPOTENCY_KEY = {
     "description": "A retry with the same key and request has no second effect, for seven days.",
     "schema": {"type": "string", "pattern": IDEMPOTENCY_KEY_PATTERN},
 }
+_FIRST_TAGS = ("datasets", "jobs", "reports", "parameter sets", "portfolios", "quotes", "exports")
 
 
 def complete(document: dict[str, Any]) -> None:
+    document["tags"] = [{"name": name} for name in _FIRST_TAGS]  # /docs shows these before the others
     document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     for path, operations in document["paths"].items():
         for method, operation in operations.items():

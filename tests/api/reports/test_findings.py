@@ -91,6 +91,8 @@ def test_every_process_is_described_and_its_indexes_drawn(report, process):
         assert made.line("indexes", "Trend")[1][[0, -1]] == pytest.approx(values[[0, -1]])
     elif index["trend"]:
         assert np.interp(years, *made.line("indexes", "Trend")) == pytest.approx(values, abs=0.1)
+    if process == "ensemble":
+        assert "Parameters of the trend_change member, by index" in made.tables
     if process == "trend_change":
         noise = made.line("variance-regimes", "Index less")[1]
         assert noise == pytest.approx(values - np.interp(years, *made.line("indexes", "Trend")))

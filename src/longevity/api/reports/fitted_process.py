@@ -15,21 +15,32 @@ _NOTE = "Fields are named as in the parameter set, which holds them in full."
 
 
 def process_tables(parameters: ParameterSet) -> list[Table]:
-    process = parameters.process
+    process, names = parameters.process, [each.name for each in parameters.indexes]
     if isinstance(process, FittedEnsemble):
         total = sum(member.weight for member in process.members)
         rows = [[member.process.type, wording.percent(member.weight / total)] for member in process.members]
-        return [Table("Members of the ensemble", ["Process", "Share of the paths"], rows)]
-    document, tables = process.model_dump(), []
+        tables = [Table("Members of the ensemble", ["Process", "Share of the paths"], rows)]
+        for member in process.members:
+            tables += _tables(member.process.model_dump(), names, f"the {member.process.type} member")
+    else:
+        tables = _tables(
+            process.model_dump(), names, "the spread" if isinstance(process, FittedRelated) else "the process"
+        )
+    if parameters.jumps:
+        tables += _tables(parameters.jumps.model_dump(), names, "the jumps")
+    return tables
+
+
+def _tables(document: dict[str, Any], index_names: list[str], what: str) -> list[Table]:
+    tables = []
     if by_index := [dict(_fields(index)) for index in document.pop("indexes", ())]:
         names = dict.fromkeys(name for fields in by_index for name in fields)
         rows = [[name, *(fields.get(name, "") for fields in by_index)] for name in names]
-        tables.append(Table("Parameters by index", ["Field", *(each.name for each in parameters.indexes)], rows, _NOTE))
-    if jumps := parameters.jumps:
-        document["jumps"] = jumps.model_dump()
-    title = "Parameters of the spread" if isinstance(process, FittedRelated) else "Parameters of all indexes together"
-    rows = [list(field) for field in _fields(document)]
-    return [*tables, Table(title, ["Field", "Value"], rows, "" if tables else _NOTE, text_columns=2)]
+        tables.append(Table(f"Parameters of {what}, by index", ["Field", *index_names], rows, _NOTE))
+    if rows := [list(field) for field in _fields(document)]:
+        title = f"{'Other parameters' if tables else 'Parameters'} of {what}"
+        tables.append(Table(title, ["Field", "Value"], rows, "" if tables else _NOTE, text_columns=2))
+    return tables
 
 
 def _fields(node: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

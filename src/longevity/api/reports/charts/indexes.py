@@ -76,7 +76,7 @@ def index_chart(parameters: ParameterSet, earlier: ParameterSet | None = None) -
             style.mark_years(axes, change_years(parameters, position) or (), "Change year")
         style.legend(figure, 5)
 
-    caption = "The model's period indexes, year by year. The process is calibrated on the solid points."
+    caption = "An index, times its loading at an age, adds to mortality. The process is calibrated on the solid points."
     if isinstance(parameters.process, FittedRelated):
         caption = (
             "The common population's indexes, and last any spread of this population's own. Outside "
