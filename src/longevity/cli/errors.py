@@ -1,20 +1,22 @@
 """Failures as one line and an exit code."""
 
+import json
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import NoReturn
 
 import typer
-from pydantic import ValidationError
 
-from longevity.core.errors import InputError, LongevityError, TooLargeError
-from longevity.settings import Settings
+from longevity.client.errors import Error, JobError, JobTimeoutError, RequestError, ResultWarning, ServiceError
 
-FAILED, BAD_INPUT = 1, 2
+FAILED, BAD_INPUT, UNAVAILABLE, NOT_ALLOWED, TIMED_OUT, CANCELLED, INTERRUPTED = 1, 2, 3, 4, 5, 6, 130
 
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """For the commands that run the service."""
+    from longevity.core.errors import InputError, LongevityError, TooLargeError
     from longevity.store.database import DATABASE_DOWN
 
     try:
@@ -31,14 +33,60 @@ def plain_errors() -> Iterator[None]:
     raise typer.Exit(code)
 
 
-def load_settings(**flags: Any) -> Settings:
-    """Flags that were given override the environment."""
+@contextmanager
+def client_errors(as_json: bool, *, two_codes: bool = False) -> Iterator[None]:
+    """For the commands that use the service. `demo` and `run` have only `two_codes` of failure."""
     try:
-        return Settings(**{name: value for name, value in flags.items() if value is not None})
-    except ValidationError as error:
-        faults = [
-            "".join(f"LONGEVITY_{str(name).upper()}: " for name in fault["loc"])
-            + fault["msg"].removeprefix("Value error, ")
-            for fault in error.errors()
-        ]
-        raise InputError("; ".join(faults) + ".") from None
+        yield
+    except Error as error:
+        code = _exit_code(error)
+        if two_codes and code not in (FAILED, BAD_INPUT, INTERRUPTED):
+            code = BAD_INPUT if isinstance(error, RequestError) else FAILED
+        _fail(error, code, as_json)
+    except BrokenPipeError:  # the reader has seen enough
+        raise
+    except OSError as error:
+        _fail(Error(str(error), code="file_error"), FAILED, as_json)
+    except KeyboardInterrupt:
+        _fail(Error("Interrupted.", code="interrupted"), INTERRUPTED, as_json)
+
+
+@contextmanager
+def warnings_at_the_end() -> Iterator[None]:
+    """On standard error, below the result, where they are seen."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ResultWarning)
+        try:
+            yield
+        finally:
+            for message in dict.fromkeys(str(warning.message) for warning in caught):
+                typer.echo(f"Warning: {message}", err=True)
+
+
+def print_json(document: object) -> None:
+    typer.echo(json.dumps(document, indent=2))
+
+
+def print_json_error(error: Error) -> None:
+    failure = {"code": error.code, "message": str(error), "field": error.field, "remedy": error.remedy}
+    print_json({"error": failure, "job": error.job.json if error.job else None})
+
+
+def _exit_code(error: Error) -> int:
+    if isinstance(error, RequestError):
+        return NOT_ALLOWED if error.status in (401, 403) else BAD_INPUT
+    if isinstance(error, ServiceError):
+        return FAILED if error.code in ("internal_error", "unusable_folder") else UNAVAILABLE
+    if isinstance(error, JobError):
+        return CANCELLED if error.code == "cancelled" else FAILED
+    if isinstance(error, JobTimeoutError):
+        return TIMED_OUT
+    return INTERRUPTED if error.code == "interrupted" else FAILED
+
+
+def _fail(error: Error, code: int, as_json: bool) -> NoReturn:
+    if as_json:
+        print_json_error(error)
+    where = f" (field {error.field})" if error.field and error.field not in str(error) else ""
+    typer.echo(f"Error: {error}{where}", err=True)
+    raise typer.Exit(code)

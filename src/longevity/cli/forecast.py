@@ -1,22 +1,41 @@
-"""`run` and `demo`: the main job, from files to a table of life expectancy."""
+"""`run` and `demo`: the main job, from files to a table of life expectancy and its reports."""
 
-import re
-from functools import partial
+import warnings
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from longevity.cli.errors import plain_errors
-from longevity.cli.tables import print_forecast
-from longevity.core.errors import InputError
+from longevity.cli.errors import FAILED, client_errors, print_json
+from longevity.cli.progress import step
+from longevity.cli.reports import is_file_name, write_report, write_report_near
+from longevity.cli.session import AsJson
+from longevity.cli.values import decimal_mark, whole_numbers, whole_range
+from longevity.client.errors import Error, Json, RequestError, ResultWarning
+
+if TYPE_CHECKING:
+    from longevity.client.job import Job
 
 Paths = Annotated[int, typer.Option(min=1, help="Simulated paths.")]
 Horizon = Annotated[int, typer.Option(min=1, help="Years to project.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same numbers.")]
-KeepIn = Annotated[Path | None, typer.Option(help="Keep the results here, for `longevity serve --data-dir`.")]
+
+
+@dataclass(frozen=True)
+class Keeping:
+    data_dir: Annotated[Path | None, typer.Option(help="Keep the results here, for `longevity serve --data-dir`.")] = (
+        None
+    )
+    report: Annotated[
+        Path | None,
+        typer.Option(
+            help="A folder for the HTML reports, or the simulation's file; the calibration's goes beside it.",
+            show_default="longevity-reports",
+        ),
+    ] = None
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.")] = False
+    as_json: AsJson = False
 
 
 def run(
@@ -40,41 +59,35 @@ def run(
     horizon: Horizon = 50,
     seed: Seed = 1,
     decimal: Annotated[str | None, typer.Option(help="point or comma, if the files do not show it.")] = None,
-    data_dir: KeepIn = None,
+    keeping: Keeping,
 ) -> None:
     """Forecast life expectancy from your own deaths and exposures."""
-    with plain_errors():
+    with client_errors(keeping.as_json, two_codes=True):
         calibration = {
             "sex": sex.lower(),
-            "ages": _range(ages, "--ages") if ages else None,
-            "years": _range(years, "--years") if years else None,
-            "exclude_years": None if exclude_years is None else _year_list(exclude_years),
+            "ages": whole_range(ages, "--ages") if ages else None,
+            "years": whole_range(years, "--years") if years else None,
+            "exclude_years": None if exclude_years is None else whole_numbers(exclude_years, "--exclude-years"),
             "model": {"type": model},
             "process": {"type": process},
         }
-        mark = _decimal_mark(decimal)
+        mark = decimal_mark(decimal)
         files = _files(deaths, exposures)
-        form = {"name": (deaths.resolve().parent.name if exposures else deaths.stem).strip() or "data"}
-        form |= _roles_by_order(files, mark) | ({"decimal": mark} if mark else {})
-        _forecast(form, files, calibration, age, {"paths": paths, "horizon": horizon, "seed": seed}, data_dir)
+        name = (deaths.resolve().parent.name if exposures else deaths.stem).strip() or "data"
+        form = {"name": name, "decimal": mark, **_roles_by_order(files, mark)}
+        _forecast(form, files, calibration, age, {"paths": paths, "horizon": horizon, "seed": seed}, keeping)
 
 
-def demo(paths: Paths = 10_000, horizon: Horizon = 50, seed: Seed = 1, data_dir: KeepIn = None) -> None:
+def demo(keeping: Keeping, paths: Paths = 10_000, horizon: Horizon = 50, seed: Seed = 1) -> None:
     """Forecast a synthetic population, whose true trend changes are known."""
-    from longevity.core.data.synthetic import LEVEL_CORNERS, SLOPE_CORNERS, synthetic_files
+    with client_errors(keeping.as_json, two_codes=True):
+        from longevity.core.data.synthetic import LEVEL_CORNERS, SLOPE_CORNERS, synthetic_files
 
-    with plain_errors():
+        level, slope = (", ".join(map(str, list(corners)[1:-1])) for corners in (LEVEL_CORNERS, SLOPE_CORNERS))
+        truth = f"The synthetic population's true changes: level {level}; slope {slope}."
         simulation = {"paths": paths, "horizon": horizon, "seed": seed}
         files = list(synthetic_files().items())
-        _forecast({"name": "synthetic demo"}, files, {"sex": "male"}, 65, simulation, data_dir)
-    level, slope = (", ".join(map(str, list(corners)[1:-1])) for corners in (LEVEL_CORNERS, SLOPE_CORNERS))
-    typer.echo(f"\nThe synthetic population's true changes: level {level}; slope {slope}.")
-
-
-def _decimal_mark(text: str | None) -> Literal["point", "comma"] | None:
-    if text not in (None, "point", "comma"):
-        raise InputError(f"--decimal: {text!r} is not a decimal mark.", remedy="Write point or comma.")
-    return None if text is None else "point" if text == "point" else "comma"
+        _forecast({"name": "synthetic demo"}, files, {"sex": "male"}, 65, simulation, keeping, truth)
 
 
 def _files(deaths: Path, exposures: Path | None) -> list[tuple[str, bytes]]:
@@ -86,10 +99,14 @@ def _files(deaths: Path, exposures: Path | None) -> list[tuple[str, bytes]]:
 def _roles_by_order(files: list[tuple[str, bytes]], decimal: Literal["point", "comma"] | None) -> dict[str, str]:
     """What a file says of itself counts before its place in the command."""
     from longevity.core.data.reading import Upload, stated_quantities
+    from longevity.core.errors import LongevityError
 
     if len(files) == 1:
         return {}
-    first, second = (stated_quantities(Upload(*file), decimal) for file in files)
+    try:
+        first, second = (stated_quantities(Upload(*file), decimal) for file in files)
+    except LongevityError as error:
+        raise RequestError(str(error), code=error.code, field=error.field, remedy=error.remedy) from None
     if first == {"exposures"} or second in ({"deaths"}, {"rates"}):
         typer.echo("Warning: the files look swapped. Each is used for what it says that it holds.", err=True)
         return {}
@@ -98,48 +115,57 @@ def _roles_by_order(files: list[tuple[str, bytes]], decimal: Literal["point", "c
 
 
 def _forecast(
-    form: dict[str, str],
+    form: dict[str, Any],
     files: list[tuple[str, bytes]],
-    calibration: dict[str, Any],
+    calibration: Json,
     age: int | None,
-    simulation: dict[str, Any],
-    data_dir: Path | None,
+    simulation: Json,
+    keeping: Keeping,
+    footnote: str | None = None,
 ) -> None:
-    from longevity.cli.local_service import local_service
+    from longevity.cli.tables import print_forecast, warnings_of
+    from longevity.client.client import Client
 
-    columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True)) as bars:
-
-        def advance(task: TaskID, share: float) -> None:
-            bars.update(task, total=1, completed=share)
-
-        starting = bars.add_task("Starting (a first run compiles)", total=None)
-        with local_service(data_dir) as service:
-            form = form | {"sex": calibration["sex"]}
-            dataset = service.call("POST", "/v1/datasets", data=form, files=[("files", file) for file in files])
-            advance(starting, 1)
-            request = calibration | {"dataset": dataset["id"]}
-            calibrated = service.run_job("/v1/calibrations", request, partial(advance, bars.add_task("Calibrating")))
-            first, last = calibrated["request"]["ages"]
-            age = min(max(65, first), last) if age is None else age
-            outputs = [{"type": "life_expectancy", "age": age, "basis": basis} for basis in ("period", "cohort")]
-            request = simulation | {
-                "parameter_set": calibrated["result"]["parameter_set"],
-                "outputs": outputs,
-            }
-            simulated = service.run_job("/v1/simulations", request, partial(advance, bars.add_task("Simulating")))
-    print_forecast(Console(markup=False, highlight=False, emoji=False, soft_wrap=True), dataset, calibrated, simulated)
-
-
-def _range(text: str, flag: str) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*(\d{1,4})\s*(?:[-:]\s*(\d{1,4})\s*)?", text)
-    if not match or int(match[1]) > int(match[2] or match[1]):
-        raise InputError(f"{flag}: {text!r} is not a range.", remedy="Write it as FIRST-LAST.")
-    return int(match[1]), int(match[2] or match[1])
+    if keeping.report and keeping.no_report:
+        raise RequestError("--report and --no-report exclude each other.", remedy="Give one.")
+    with step("Starting"):
+        client = Client.local(keeping.data_dir)
+    with client, warnings.catch_warnings(action="ignore", category=ResultWarning):  # they are printed once each, below
+        dataset = client.upload_dataset(form.pop("name"), *files, sex=calibration["sex"], **form)
+        with step("Calibrating (a first run compiles)") as progress:
+            calibrated = client.calibrate(dataset, progress=progress, **calibration)
+        first, last = calibrated.request["ages"]
+        age = min(max(65, first), last) if age is None else age
+        outputs = [{"type": "life_expectancy", "age": age, "basis": basis} for basis in ("period", "cohort")]
+        with step("Simulating") as progress:
+            simulated = client.simulate(calibrated, outputs=outputs, progress=progress, **simulation)
+        if keeping.as_json:
+            for message in warnings_of(calibrated.json, simulated.json):
+                typer.echo(f"Warning: {message}", err=True)
+        else:
+            print_forecast(dataset, calibrated.json, simulated.json)
+            typer.echo(f"\n{footnote}\n" if footnote else "")
+        reports = {} if keeping.no_report else _write_reports(calibrated, simulated, keeping)
+    if keeping.as_json:
+        jobs = {"calibration": calibrated.json, "simulation": simulated.json}
+        print_json({"dataset": dataset, **jobs, "reports": {kind: reports.get(kind) for kind in jobs}})
+    if keeping.report and len(reports) < 2:  # a report that was not asked for is no reason to fail
+        raise typer.Exit(FAILED)
 
 
-def _year_list(text: str) -> list[int]:
-    if text.strip().lower() in ("", "none"):
-        return []
-    ranges = [_range(part, "--exclude-years") for part in text.split(",")]
-    return [year for first, last in ranges for year in range(first, last + 1)]
+def _write_reports(calibrated: "Job", simulated: "Job", keeping: Keeping) -> dict[str, str]:
+    """Those that could be written, by kind."""
+    written, place = {}, keeping.report
+    for job in (simulated, calibrated):
+        try:
+            with step(f"Drawing the {job.kind}'s report"):
+                if job is calibrated and place and is_file_name(place):
+                    path = write_report_near(job, place.with_stem(f"{place.stem}-calibration"))
+                else:
+                    path = write_report(job, place)
+        except (Error, OSError) as error:
+            typer.echo(f"Warning: the {job.kind}'s report was not written: {error}", err=True)
+        else:
+            written[job.kind] = str(path)
+            typer.echo(f"Report of the {job.kind}: {path}", err=keeping.as_json)
+    return written

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from longevity.cli.errors import load_settings, plain_errors
+from longevity.cli.errors import plain_errors
 from longevity.cli.operations import DataDir
-from longevity.core.errors import InputError
 
 if TYPE_CHECKING:
     import sqlalchemy as sa
@@ -21,6 +20,7 @@ app = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 
 @contextmanager
 def _transaction(data_dir: Path | None) -> "Iterator[sa.Connection]":
+    from longevity.environment import load_settings
     from longevity.workers.service import prepare_database
 
     with plain_errors():
@@ -38,6 +38,7 @@ def create(
     data_dir: DataDir = None,
 ) -> None:
     """Print a new key. From the first key on, every caller needs one."""
+    from longevity.core.errors import InputError
     from longevity.store import keys
 
     with _transaction(data_dir) as connection:

@@ -1,14 +1,39 @@
 """The `longevity` command."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from longevity.cli import forecast, keys, operations
+from longevity.cli import forecast, jobs, keys, library, operations
+from longevity.cli.analyses import ANALYSES, command_for
+from longevity.cli.errors import print_json_error
+from longevity.cli.session import with_shared_options
+from longevity.client.errors import RequestError
 from longevity.version import VERSION
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+_Commands = dict[str, Callable[..., None]]
+_UsageError: Any = typer.BadParameter.__base__  # which Typer does not export
+
+
+class _Root(TyperGroup):
+    """A wrong flag is found before any command runs, and under --json it is still answered in JSON."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta["as_json"] = "--json" in args
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except _UsageError as error:
+            if ctx.meta["as_json"]:
+                print_json_error(RequestError(error.format_message(), code="usage"))
+            raise
+
+
+app = typer.Typer(cls=_Root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
 def _show_version(asked: bool) -> None:
@@ -24,11 +49,52 @@ def main(
     """Mortality models, trend-change projections and longevity risk."""
 
 
-_PANELS: dict[str, list[Callable[..., None]]] = {
-    "Forecast": [forecast.demo, forecast.run],
-    "Operate": [operations.serve, operations.worker, operations.scheduler, operations.migrate],
-}
-for _panel, _commands in _PANELS.items():
-    for _command in _commands:
-        app.command(rich_help_panel=_panel)(_command)
+def _add(to: typer.Typer, commands: _Commands, panel: str | None = None) -> None:
+    for name, command in commands.items():
+        to.command(name, rich_help_panel=panel)(with_shared_options(command))
+
+
+def _add_group(name: str, summary: str, commands: _Commands) -> None:
+    group = typer.Typer(no_args_is_help=True, help=summary)
+    _add(group, commands)
+    app.add_typer(group, name=name, rich_help_panel="Keep and find")
+
+
+def _by_name(*commands: Callable[..., None]) -> _Commands:
+    return {command.__name__: command for command in commands}
+
+
+_add(app, _by_name(forecast.demo, forecast.run), "Forecast")
+_add(app, {each.command: command_for(kind) for kind, each in ANALYSES.items()} | _by_name(library.quote), "Analyse")
+_add(app, _by_name(operations.serve, operations.worker, operations.scheduler, operations.migrate), "Operate")
 app.add_typer(keys.app, name="keys", rich_help_panel="Operate")
+_add_group(
+    "datasets",
+    "Upload and list deaths and exposures.",
+    {
+        "upload": library.upload_dataset,
+        "demo": library.demo_dataset,
+        "list": library.lister("datasets"),
+        "show": library.show_dataset,
+    },
+)
+_add_group(
+    "portfolios",
+    "Upload and list model points.",
+    {"upload": library.upload_portfolio, "list": library.lister("portfolios"), "show": library.show_portfolio},
+)
+_add_group(
+    "parameter-sets",
+    "List, import and export parameter sets.",
+    {
+        "list": library.lister("parameter-sets"),
+        "show": library.show_parameter_set,
+        "import": library.import_parameter_set,
+        "table": library.export_table,
+    },
+)
+_add_group(
+    "jobs",
+    "List, follow and cancel jobs, and write their reports.",
+    {"list": jobs.list_jobs} | _by_name(jobs.show, jobs.wait, jobs.cancel, jobs.report, jobs.charts, jobs.paths),
+)

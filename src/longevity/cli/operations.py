@@ -5,14 +5,14 @@ import signal
 import threading
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from longevity.cli.errors import load_settings, plain_errors
-from longevity.core.errors import InputError
-from longevity.logs import start_json_logs
-from longevity.settings import Settings
+from longevity.cli.errors import plain_errors
+
+if TYPE_CHECKING:
+    from longevity.settings import Settings
 
 DataDir = Annotated[Path | None, typer.Option(help="Folder of the embedded database.", show_default="longevity-data")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Worker processes.", show_default="one per core, up to 4")]
@@ -29,6 +29,9 @@ def serve(
 
     from longevity.api.access import is_loopback
     from longevity.api.app import create_app
+    from longevity.core.errors import InputError
+    from longevity.environment import load_settings
+    from longevity.logs import start_json_logs
     from longevity.workers.service import needs_keys, prepare_database
 
     with plain_errors():
@@ -48,6 +51,8 @@ def serve(
 
 def worker(workers: Workers = None) -> None:
     """Run Celery workers for the service's Postgres and Redis."""
+    from longevity.environment import load_settings
+    from longevity.logs import start_json_logs
     from longevity.workers.celery_queue import run_worker
     from longevity.workers.service import prepare_database
 
@@ -60,6 +65,8 @@ def worker(workers: Workers = None) -> None:
 
 def scheduler() -> None:
     """Fire schedules, and publish again the jobs that waited too long or lost their worker, even while no API runs."""
+    from longevity.environment import load_settings
+    from longevity.logs import start_json_logs
     from longevity.workers.service import Service
 
     stopping = threading.Event()
@@ -75,6 +82,7 @@ def scheduler() -> None:
 
 def migrate(data_dir: DataDir = None) -> None:
     """Create the database's tables, or bring them up to this release."""
+    from longevity.environment import load_settings
     from longevity.store import schema
     from longevity.store.database import open_database
 
@@ -85,7 +93,9 @@ def migrate(data_dir: DataDir = None) -> None:
     typer.echo("The database is up to date.")
 
 
-def _with_broker(settings: Settings) -> Settings:
+def _with_broker(settings: "Settings") -> "Settings":
+    from longevity.core.errors import InputError
+
     if settings.broker_url is None:
         raise InputError(
             "This command needs LONGEVITY_DATABASE_URL and LONGEVITY_BROKER_URL.",

@@ -1,15 +1,14 @@
 """A forecast, printed for a terminal."""
 
-from typing import Any
-
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-_Json = dict[str, Any]
+from longevity.client.errors import Json
 
 
-def print_forecast(console: Console, dataset: _Json, calibration: _Json, simulation: _Json) -> None:
+def print_forecast(dataset: Json, calibration: Json, simulation: Json) -> None:
+    console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     fitted, simulated = calibration["request"], simulation["request"]
     label = " (SYNTHETIC DATA)" if dataset["synthetic"] else ""
     console.print(
@@ -24,11 +23,16 @@ def print_forecast(console: Console, dataset: _Json, calibration: _Json, simulat
     if indexes := [index for index in calibration["result"]["indexes"] if index["trend"]]:
         console.print(_trend_table(indexes))
     console.print(_life_expectancy_table(*simulation["result"]["outputs"]))
-    for message in dict.fromkeys(warning["message"] for warning in calibration["warnings"] + simulation["warnings"]):
+    for message in warnings_of(calibration, simulation):
         console.print(f"Warning: {message}", style="yellow")
 
 
-def _trend_table(indexes: list[_Json]) -> Table:
+def warnings_of(*jobs: Json) -> list[str]:
+    """Once each, though a simulation repeats its parameter set's."""
+    return list(dict.fromkeys(warning["message"] for job in jobs for warning in job["warnings"]))
+
+
+def _trend_table(indexes: list[Json]) -> Table:
     table = Table("Index", "Changes in", title="Detected trend changes", title_justify="left", box=box.SIMPLE_HEAD)
     table.add_column("Current slope a year", justify="right")
     for index in indexes:
@@ -37,7 +41,7 @@ def _trend_table(indexes: list[_Json]) -> Table:
     return table
 
 
-def _life_expectancy_table(period: _Json, cohort: _Json) -> Table:
+def _life_expectancy_table(period: Json, cohort: Json) -> Table:
     title = f"Life expectancy at {period['age']}, in years"
     table = Table("Year", title=title, title_justify="left", box=box.SIMPLE_HEAD)
     for heading in ("Period median", "90% band", "Cohort median", "90% band"):

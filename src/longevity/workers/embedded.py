@@ -1,4 +1,4 @@
-"""The embedded mode's pool of local worker processes."""
+"""The embedded mode's workers: a pool of local processes, or the one process of a client without a server."""
 
 import multiprocessing
 import os
@@ -9,6 +9,8 @@ import time
 from contextlib import closing, suppress
 from multiprocessing.process import BaseProcess
 from multiprocessing.synchronize import Semaphore
+
+from threadpoolctl import threadpool_limits
 
 from longevity.logs import has_json_logs, start_json_logs
 from longevity.settings import Settings
@@ -56,12 +58,37 @@ class LocalPool:
         self._processes = [process if process.is_alive() else self._start() for process in self._processes]
 
 
+class OwnWorker:
+    """Runs jobs in the process that accepts them, which spares a second start."""
+
+    def __init__(self) -> None:
+        self._bell = threading.Semaphore(0)
+
+    def wake(self, count: int) -> None:
+        self._bell.release()
+
+    def check(self) -> None:
+        """The semaphore cannot fail."""
+
+    def close(self) -> None:
+        """It ends with its process."""
+
+    def work(self, settings: Settings) -> None:
+        """In the main thread, until SIGTERM. Kernels are loaded when a job needs them."""
+        threadpool_limits(1)
+        _take_jobs(settings, self._bell)
+
+
 def _work(settings: Settings, bell: Semaphore, json_logs: bool) -> None:
     if json_logs:
         start_json_logs(settings)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the server stops its own
     threading.Thread(target=_stop_with_server, daemon=True).start()
     warm_up()
+    _take_jobs(settings, bell)
+
+
+def _take_jobs(settings: Settings, bell: Semaphore | threading.Semaphore) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # lets the runner hand its job back
     with closing(Runner(settings)) as runner:
         while True:

@@ -1,5 +1,7 @@
 """The running service as the API sees it: a database, a way to wake workers, a sweeper, and the schedules."""
 
+from contextlib import ExitStack
+
 import sqlalchemy as sa
 
 from longevity.core.errors import UnavailableError
@@ -37,20 +39,21 @@ def _dispatcher(settings: Settings) -> Dispatcher:
 
 
 class Service:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, own_worker: Dispatcher | None = None) -> None:
+        """A caller that brings its own worker is only passing, so it leaves schedules and webhooks to a server."""
         self.settings = settings
         self.engine = prepare_database(settings)
         self.library = Library(self.engine)
         self._needs_keys = needs_keys(self.engine, settings)
-        self._dispatcher = _dispatcher(settings)
-        self._sweeper = start_sweeper(self.engine, self._dispatcher, settings)
-        self._ticker = start_ticker(self.library, settings)
-        self._sender = WebhookSender(self.engine, settings)
+        self._dispatcher = own_worker or _dispatcher(settings)
+        self._chores = ExitStack()
+        self._chores.callback(start_sweeper(self.engine, self._dispatcher, settings).stop)
+        if own_worker is None:
+            self._chores.callback(start_ticker(self.library, settings).stop)
+            self._chores.callback(WebhookSender(self.engine, settings).close)
 
     def close(self) -> None:
-        self._sender.close()
-        self._ticker.stop()
-        self._sweeper.stop()
+        self._chores.close()
         self._dispatcher.close()
         self.engine.dispose()
 

@@ -1,0 +1,128 @@
+"""Commands for what is stored: datasets, portfolios and parameter sets."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from longevity.cli.errors import print_json
+from longevity.cli.jobs import Limit
+from longevity.cli.printing import print_entry, print_frame, print_list, print_written
+from longevity.cli.session import Session
+from longevity.cli.values import Extras, decimal_mark, read_json
+
+NewName = Annotated[str, typer.Argument(help="The name to store it under.")]
+Reference = Annotated[str, typer.Argument(help="A name or an id.")]
+Files = Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, help="Text, Excel, JSON or zip.")]
+Decimal = Annotated[str | None, typer.Option(help="point or comma, if the files do not show it.")]
+Role = Annotated[list[str] | None, typer.Option(help="The file, sheet or column that holds them, if it does not say.")]
+
+
+def lister(collection: str) -> Callable[..., None]:
+    def list_entries(
+        session: Session, name: Annotated[str | None, typer.Option(help="Only its versions.")] = None, limit: Limit = 50
+    ) -> None:
+        """List them, newest first."""
+        with session.client() as client:
+            print_list(client, collection, limit, session.as_json, name=name)
+
+    return list_entries
+
+
+def upload_dataset(
+    name: NewName,
+    files: Files,
+    session: Session,
+    sex: Annotated[str | None, typer.Option(help="female, male or total, if the files do not say.")] = None,
+    deaths: Role = None,
+    exposures: Role = None,
+    rates: Role = None,
+    decimal: Decimal = None,
+) -> None:
+    """Store deaths and exposures."""
+    stated: dict[str, Any] = {"sex": sex and sex.lower(), "deaths": deaths, "exposures": exposures, "rates": rates}
+    with session.client() as client:
+        print_entry(client.upload_dataset(name, *files, decimal=decimal_mark(decimal), **stated), session.as_json)
+
+
+def demo_dataset(session: Session, name: NewName = "synthetic") -> None:
+    """Store a synthetic population to try things on."""
+    with session.client() as client:
+        print_entry(client.demo_dataset(name), session.as_json)
+
+
+def show_dataset(dataset: Reference, session: Session) -> None:
+    """Print a dataset's ages, years, sexes and warnings."""
+    with session.client() as client:
+        print_entry(client.dataset(dataset), session.as_json)
+
+
+def upload_portfolio(name: NewName, files: Files, session: Session, decimal: Decimal = None) -> None:
+    """Store model points."""
+    with session.client() as client:
+        print_entry(client.upload_portfolio(name, *files, decimal=decimal_mark(decimal)), session.as_json)
+
+
+def show_portfolio(portfolio: Reference, session: Session) -> None:
+    """Print a portfolio's totals."""
+    with session.client() as client:
+        print_entry(client.portfolio(portfolio), session.as_json)
+
+
+def show_parameter_set(parameter_set: Reference, session: Session) -> None:
+    """Print the portable document, which is JSON."""
+    with session.client() as client:
+        print_json(client.parameter_set(parameter_set))
+
+
+def import_parameter_set(
+    file: Annotated[Path, typer.Argument(help="As `show` prints it; - is stdin.")],
+    session: Session,
+    name: Annotated[str | None, typer.Option(help="The name to store it under.")] = None,
+) -> None:
+    """Store a portable document."""
+    with session.guard():
+        document = read_json(file)
+    with session.client() as client:
+        print_entry(client.import_parameter_set(document, name), session.as_json)
+
+
+def export_table(
+    parameter_set: Reference,
+    path: Annotated[Path, typer.Argument(help="A .csv, .xlsx or .xml (XTbML) file.")],
+    extras: Extras,
+    session: Session,
+    content: Annotated[str | None, typer.Option(help="death_probability or improvement.")] = None,
+    horizon: Annotated[int | None, typer.Option(help="Years to project.")] = None,
+    quantile: Annotated[float | None, typer.Option(help="Of q, in place of the best estimate.")] = None,
+) -> None:
+    """Write a generational table or an improvement scale."""
+    with session.guard():
+        query = extras.request({"content": content, "horizon": horizon, "quantile": quantile})
+    with session.client() as client:
+        client.export_table(parameter_set, path, **query)
+        print_written([path], session.as_json)
+
+
+def quote(
+    parameter_set: Reference,
+    extras: Extras,
+    session: Session,
+    age: Annotated[list[int] | None, typer.Option(help="A life with 1 a year in advance. Repeatable.")] = None,
+    interest: Annotated[float | None, typer.Option(help="A flat yearly rate: 0.03 is 3%.")] = None,
+    valuation_year: Annotated[int | None, typer.Option(help="Values are at its 1 January.")] = None,
+) -> None:
+    """Give best-estimate annuity factors and life expectancies."""
+    lives = [{"age": each} for each in age] if age else None
+    with session.guard():
+        given = {"parameter_set": parameter_set, "lives": lives, "interest": interest, "valuation_year": valuation_year}
+        request = extras.request(given)
+    with session.client() as client:
+        quotes = client.quote(**request)
+        if session.as_json:
+            print_json(quotes.attrs | {"lives": quotes.to_dict("records")})
+        else:
+            label = " (SYNTHETIC DATA)" if quotes.attrs["provenance"]["synthetic"] else ""
+            typer.echo(f"At 1 January {quotes.attrs['valuation_year']}, interest {quotes.attrs['interest']}{label}\n")
+            print_frame(quotes)

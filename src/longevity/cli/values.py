@@ -1,0 +1,109 @@
+"""From the text of flags and files to a request's values."""
+
+import json
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from longevity.client.errors import Json, RequestError
+
+
+def whole_range(text: str, flag: str) -> list[int]:
+    match = re.fullmatch(r"\s*(\d{1,4})\s*(?:[-:]\s*(\d{1,4})\s*)?", text)
+    if not match or int(match[1]) > int(match[2] or match[1]):
+        raise RequestError(f"{flag}: {text!r} is not a range.", remedy="Write it as FIRST-LAST.")
+    return [int(match[1]), int(match[2] or match[1])]
+
+
+def whole_numbers(text: str, flag: str) -> list[int]:
+    if text.strip().lower() in ("", "none"):
+        return []
+    ranges = [whole_range(part, flag) for part in text.split(",")]
+    return [number for first, last in ranges for number in range(first, last + 1)]
+
+
+def numbers(text: str, flag: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise RequestError(f"{flag}: {text!r} is not a list of numbers.", remedy="Write it as 0.05,0.95.") from None
+
+
+def decimal_mark(text: str | None) -> Any:
+    if text not in (None, "point", "comma"):
+        raise RequestError(f"--decimal: {text!r} is not a decimal mark.", remedy="Write point or comma.")
+    return text
+
+
+def read_json(path: Path) -> Json:
+    """`-` is standard input."""
+    try:
+        document = json.loads(sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes())
+    except OSError as error:
+        raise RequestError(f"{path} cannot be read: {error.strerror}.", remedy="Check the path.") from None
+    except (ValueError, RecursionError) as error:
+        raise RequestError(f"{path} is not valid JSON: {error}.", remedy="Correct it.") from None
+    if not isinstance(document, dict):
+        raise RequestError(f"{path} holds no JSON object.", remedy='Write it as {"field": value}.')
+    return document
+
+
+def assign(request: Json, field: str, value: object) -> None:
+    """`field` is dotted, as in `outputs.0.age`. What lies on the way is made; a list grows by one at most."""
+    node: Any = request
+    parts = field.split(".")
+    for depth, part in enumerate(parts):
+        place: int | str = part
+        if isinstance(node, list) and part.isdecimal() and int(part) <= len(node):
+            place = int(part)
+            node += [None] * (place == len(node))
+        elif isinstance(node, dict) and part:
+            node.setdefault(part, None)
+        else:
+            remedy = f"Number it 0 to {len(node)}." if isinstance(node, list) else "Check the dots."
+            raise RequestError(f"{field} cannot be set: there is no place {part!r}.", field=field, remedy=remedy)
+        if depth == len(parts) - 1:
+            node[place] = value
+        elif node[place] is None:
+            node[place] = [] if parts[depth + 1].isdecimal() else {}
+        node = node[place]
+
+
+@dataclass(frozen=True)
+class Extras:
+    request_file: Annotated[
+        Path | None,
+        typer.Option("--request", help="A JSON request, which flags override; - is stdin.", rich_help_panel="Request"),
+    ] = None
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="FIELD=VALUE", help="Any field, such as closure.last_age=110.", rich_help_panel="Request"
+        ),
+    ] = None
+
+    def request(self, flags: Json) -> Json:
+        """The file, then the flags that were given, by their dotted fields, then each --set."""
+        request = read_json(self.request_file) if self.request_file else {}
+        for field, value in flags.items():
+            if value is not None:
+                assign(request, field, value)
+        for setting in self.settings or ():
+            field, equals, text = setting.partition("=")
+            if not equals:
+                raise RequestError(f"--set: {setting!r} has no value.", remedy="Write it as FIELD=VALUE.")
+            assign(request, field.strip(), _json_or_text(text))
+        return request
+
+
+def _json_or_text(text: str) -> object:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        if text.lstrip().startswith(("[", "{")):
+            raise RequestError(f"--set: {text!r} is not valid JSON: {error}.", remedy="Check its quotes.") from None
+        return text

@@ -1,0 +1,191 @@
+"""`longevity.Client`."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
+from urllib.parse import unquote
+
+import httpx
+
+from longevity.client import options
+from longevity.client.analyses import Analyses
+from longevity.client.connection import Connection
+from longevity.client.errors import Json, pass_on
+from longevity.client.files import Place, format_of, save
+from longevity.client.frames import library
+from longevity.client.job import Job
+from longevity.client.local import LocalTransport
+from longevity.client.options import Reference, Sex
+from longevity.client.requests import json_body, route_of, spelt_out
+from longevity.client.uploads import Source, form_body
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_LARGEST_PAGE = 200
+
+
+class Client(Analyses):
+    """A longevity service, at `url` or, by `Client.local()`, without a server.
+
+    `request_timeout` is the patience with one silent request, in seconds, and `retries` how often a request is repeated
+    where that is safe. `transport` is httpx's, as for a client certificate.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        key: str | None = None,
+        *,
+        request_timeout: float = 120,
+        retries: int = 5,
+        transport: httpx.BaseTransport | None = None,
+    ) -> None:
+        self._connection = Connection(url, key, request_timeout, retries, transport)
+
+    @classmethod
+    def local(cls, data_dir: Place | None = None, *, key: str | None = None) -> Self:
+        """The same service in a private process. Without a folder, nothing is kept. `key` is for a folder with keys."""
+        transport = LocalTransport(None if data_dir is None else Path(data_dir).expanduser().resolve())
+        client = cls("http://localhost", key, retries=2, transport=transport)
+        client._connection.url, client._is_local = "the local service", True
+        return client
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Client of {self._connection.url}>"
+
+    def upload_dataset(
+        self,
+        name: str,
+        *files: Source,
+        sex: Sex | None = None,
+        deaths: str | Sequence[str] = (),
+        exposures: str | Sequence[str] = (),
+        rates: str | Sequence[str] = (),
+        decimal: Literal["point", "comma"] | None = None,
+    ) -> Json:
+        """Store paths, bytes, frames, or `(file name, bytes or frame)` pairs. The options say what the files do not."""
+        form = form_body(files, name=name, sex=sex, deaths=deaths, exposures=exposures, rates=rates, decimal=decimal)
+        return self._entry("POST", "/v1/datasets", **form)
+
+    def demo_dataset(self, name: str = "synthetic") -> Json:
+        """Store a synthetic population to try things on."""
+        return self._entry("POST", "/v1/demo-datasets", **json_body({"name": name}))
+
+    def dataset(self, dataset: Reference) -> Json:
+        return self._entry("GET", route_of(dataset, "dataset"))
+
+    def upload_portfolio(self, name: str, *files: Source, decimal: Literal["point", "comma"] | None = None) -> Json:
+        """Store model points, given as for a dataset. Check the totals that come back."""
+        return self._entry("POST", "/v1/portfolios", **form_body(files, name=name, decimal=decimal))
+
+    def portfolio(self, portfolio: Reference) -> Json:
+        return self._entry("GET", route_of(portfolio, "portfolio"))
+
+    def parameter_set(self, parameter_set: Reference) -> Json:
+        """The portable document."""
+        route = route_of(parameter_set, "parameter_set")
+        document = self._connection.json("GET", route)
+        pass_on(document["warnings"], f"parameter set {_last_part(route)}")
+        return document
+
+    def import_parameter_set(self, document: Mapping[str, Any], name: str | None = None) -> Json:
+        return self._entry("POST", "/v1/parameter-sets", params={"name": name}, **json_body(document))
+
+    def fitted_rates(self, parameter_set: Reference) -> "DataFrame":
+        """`m` and `q` by age and year."""
+        rates = self._connection.json("GET", f"{route_of(parameter_set, 'parameter_set')}/fitted-rates")
+        return library.by_age_and_year(rates, {"m": "m", "q": "q"})
+
+    def residuals(self, parameter_set: Reference) -> "DataFrame":
+        """Deviance residuals by age and year, with the dispersion in `attrs`. NaN where a cell has no weight."""
+        residuals = self._connection.json("GET", f"{route_of(parameter_set, 'parameter_set')}/residuals")
+        frame = library.by_age_and_year(residuals, {"residual": "residuals"})
+        frame.attrs["dispersion"] = residuals["dispersion"]
+        return frame
+
+    def table(self, parameter_set: Reference, **fields: Unpack[options.Table]) -> "DataFrame":
+        """A generational table or an improvement scale, with a row per age and a column per year."""
+        return library.rate_table(io.BytesIO(self._table(parameter_set, "csv", dict(fields))))
+
+    def export_table(self, parameter_set: Reference, path: Place, **fields: Unpack[options.Table]) -> None:
+        """Write that table to a .csv, .xlsx or .xml (XTbML) file."""
+        chosen = format_of(path, {".csv": "csv", ".xlsx": "xlsx", ".xml": "xtbml"})
+        save(path, self._table(parameter_set, chosen, dict(fields)))
+
+    def quote(self, parameter_set: Reference, **fields: Unpack[options.Quote]) -> "DataFrame":
+        """Best-estimate annuity factors, with a row per life and the basis in `attrs`. Nothing is stored."""
+        request = spelt_out({"parameter_set": parameter_set, **fields})
+        quotes = self._connection.json("POST", "/v1/quotes", **json_body(request))
+        pass_on(quotes["warnings"], f"quote on {quotes['parameter_set']}")
+        return library.quotes(quotes, fields.get("lives"))
+
+    def job(self, id: str) -> Job:
+        """As it stands now."""
+        return Job(self._connection, self._connection.json("GET", route_of(id, "job")), is_local=self._is_local)
+
+    def jobs(self, *, kind: str | None = None, status: str | None = None, limit: int | None = None) -> "DataFrame":
+        """Newest first, as are the other lists."""
+        return self._listing("jobs", limit, kind=kind, status=status)
+
+    def datasets(self, name: str | None = None, *, limit: int | None = None) -> "DataFrame":
+        return self._listing("datasets", limit, name=name)
+
+    def portfolios(self, name: str | None = None, *, limit: int | None = None) -> "DataFrame":
+        return self._listing("portfolios", limit, name=name)
+
+    def parameter_sets(self, name: str | None = None, *, limit: int | None = None) -> "DataFrame":
+        return self._listing("parameter-sets", limit, name=name)
+
+    def request(self, method: str, path: str, *, json: object = None, params: Mapping[str, Any] | None = None) -> Any:
+        """Any route, such as `/v1/schedules`. Returns its JSON, or else its bytes, or None if it has no body."""
+        response = self._connection.send(
+            method.upper(), path, params=params, **({} if json is None else json_body(json))
+        )
+        if not response.content:
+            return None
+        return response.json() if "json" in response.headers.get("content-type", "") else response.content
+
+    def items(self, path: str, *, limit: int | None = None, **filters: Any) -> Iterator[Json]:
+        """The items of any list, up to `limit`. Pages are fetched as they are needed."""
+        return islice(self._pages(path, filters | {"limit": min(limit or _LARGEST_PAGE, _LARGEST_PAGE)}), limit)
+
+    def _pages(self, path: str, params: Json) -> Iterator[Json]:
+        while True:
+            page = self._connection.json("GET", path, params=params)
+            yield from page["items"]
+            if page.get("next_cursor") is None:
+                return
+            params["cursor"] = page["next_cursor"]
+
+    def _listing(self, collection: str, limit: int | None, **filters: Any) -> "DataFrame":
+        return library.listing(collection, self.items(f"/v1/{collection}", limit=limit, **filters))
+
+    def _entry(self, method: str, path: str, **options: Any) -> Json:
+        entry = self._connection.json(method, path, **options)
+        pass_on(entry.get("warnings", ()), entry["id"])
+        return entry
+
+    def _table(self, parameter_set: Reference, chosen: str, query: Json) -> bytes:
+        closure = {f"closure.{name}": value for name, value in query.pop("closure", {}).items()}
+        route = route_of(parameter_set, "parameter_set")
+        response = self._connection.send("GET", f"{route}/table", params=query | closure | {"format": chosen})
+        codes = [unquote(code.strip()) for code in response.headers.get("longevity-warnings", "").split(",") if code]
+        message = "The table has a warning. Its text is in the .xlsx export, on the sheet about."
+        pass_on([{"code": code, "message": message} for code in codes], f"table of {_last_part(route)}")
+        return response.content
+
+
+def _last_part(route: str) -> str:
+    return unquote(route.rpartition("/")[2])

@@ -1,0 +1,45 @@
+"""The frames of each kind of job."""
+
+from collections.abc import Callable
+from typing import BinaryIO
+
+import pandas as pd
+
+from longevity.client.errors import Json, RequestError
+from longevity.client.frames import fans, fits, money, validation
+from longevity.client.frames.shapes import Frames
+
+FRAMES: dict[str, Callable[[Json, Json], Frames]] = {
+    "calibration": fits.calibration,
+    "related_calibration": fits.related_calibration,
+    "hmd_download": fits.hmd_download,
+    "simulation": fans.simulation,
+    "break_test": validation.break_test,
+    "comparison": fans.comparison,
+    "backtest": validation.backtest,
+    "valuation": money.valuation,
+    "capital": money.capital,
+    "hedge": money.hedge,
+    "bond_price": money.bond_price,
+    "recalibration": fits.recalibration,
+}
+
+
+def frames_of(job: Json) -> Frames:
+    """Of a job that has succeeded. A frame without rows is left out."""
+    if job["kind"] not in FRAMES:
+        raise RequestError(f"This release has no frames for a {job['kind']}.", remedy="Upgrade longevity.")
+    frames = FRAMES[job["kind"]](job["result"], job["request"])
+    return {name: _with_origin(frame, job) for name, frame in frames.items() if len(frame)}
+
+
+def paths_frame(job: Json, parquet: BinaryIO) -> pd.DataFrame:
+    frame = pd.read_parquet(parquet)
+    frame["output"] = pd.Categorical.from_codes(frame["output"], fans.output_labels(job["result"]["outputs"]))
+    frame["age"] = frame["age"].astype("Int64")
+    return _with_origin(frame.drop(columns="type").set_index(["output", "path", "year"]), job)
+
+
+def _with_origin(frame: pd.DataFrame, job: Json) -> pd.DataFrame:
+    frame.attrs = {"job": job["id"], "warnings": list(job["warnings"]), "provenance": dict(job["result"]["provenance"])}
+    return frame

@@ -1,0 +1,115 @@
+"""The child of `Client.local`: the API and one worker, on SQLite. It ends when its parent's pipe does.
+
+It first writes None, or why it cannot start. Then each request is answered by its ASGI messages and a None.
+"""
+
+import _thread
+import asyncio
+import gc
+import logging
+import os
+import pickle
+import shutil
+import signal
+import sys
+import threading
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+from urllib.parse import unquote
+
+if TYPE_CHECKING:
+    from starlette.types import ASGIApp, Message
+
+_SHARED = ("LONGEVITY_DATABASE_URL", "LONGEVITY_BROKER_URL", "LONGEVITY_REQUIRE_KEYS")
+_STOP_SECONDS = 5
+
+
+def main(folder: Path, keep: bool) -> None:
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY) if sys.stderr is None else 2, 1)  # a stray print must miss the pipe
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.basicConfig(level=logging.ERROR)
+    for name in [name for name in os.environ if name.upper() in _SHARED]:
+        del os.environ[name]
+    with suppress(SystemExit, BrokenPipeError):
+        _serve(folder, requests, answers)
+    if not keep:
+        shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)  # all is committed, and taking the interpreter apart is slow
+
+
+def _serve(folder: Path, requests: BinaryIO, answers: BinaryIO) -> None:
+    gc.disable()  # imports make much that lasts, and no garbage
+    from sqlalchemy.exc import DatabaseError
+
+    from longevity.api.app import create_app
+    from longevity.core.errors import LongevityError
+    from longevity.environment import load_settings
+    from longevity.workers.embedded import OwnWorker
+    from longevity.workers.service import Service
+
+    gc.freeze()
+    gc.enable()
+    worker = OwnWorker()
+    try:
+        settings = load_settings(data_dir=folder, workers=1)
+        service = Service(settings, worker)
+    except LongevityError as error:
+        return _write(answers, {"message": str(error), "code": error.code, "remedy": error.remedy})
+    except (OSError, DatabaseError) as error:
+        message = f"The data folder {folder} cannot be used: {getattr(error, 'orig', error)}."
+        return _write(answers, {"message": message, "code": "unusable_folder", "remedy": "Choose another."})
+
+    def answer_until_the_end() -> None:
+        try:
+            with suppress(EOFError, OSError, pickle.UnpicklingError), asyncio.Runner() as loop:
+                _write(answers, None)
+                while True:
+                    loop.run(_answer(app, answers, *pickle.load(requests)))
+        finally:
+            _thread.interrupt_main(signal.SIGTERM)
+            worker.wake(1)
+            time.sleep(_STOP_SECONDS)
+            os._exit(1)
+
+    with closing(service):
+        app = create_app(settings)
+        app.state.service = service
+        threading.Thread(target=answer_until_the_end, daemon=True).start()
+        return worker.work(settings)
+
+
+async def _answer(
+    app: "ASGIApp", answers: BinaryIO, method: str, target: bytes, headers: list[tuple[bytes, bytes]], body: bytes
+) -> None:
+    path, _, query = target.partition(b"?")
+    scope = {
+        "type": "http",
+        "asgi": {"version": "3.0", "spec_version": "2.4"},
+        "http_version": "1.1",
+        "scheme": "http",
+        "method": method,
+        "path": unquote(path),
+        "raw_path": path,
+        "query_string": query,
+        "headers": [(name.lower(), value) for name, value in headers],
+    }
+    unread = asyncio.Queue[dict[str, Any]]()
+    unread.put_nowait({"type": "http.request", "body": body})
+
+    async def send(message: "Message") -> None:
+        _write(answers, dict(message))
+
+    await app(scope, unread.get, send)
+    _write(answers, None)
+
+
+def _write(answers: BinaryIO, message: object) -> None:
+    pickle.dump(message, answers)
+    answers.flush()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2] == "keep")

@@ -1,0 +1,151 @@
+"""The keyword options of each analysis, for type checkers and editors.
+
+Only the top level is spelt out. The service checks the rest and holds the defaults, and a test keeps the names in step.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Required, TypeAlias, TypedDict
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from longevity.client.job import Job
+
+Part: TypeAlias = Mapping[str, Any]
+Choice: TypeAlias = str | Part  # a type's name, or the type with its options
+Reference: TypeAlias = "str | Job | Part"  # an id or a name, the job that stored it, or what an upload returned
+Rows: TypeAlias = "Sequence[Part] | DataFrame"
+Pair: TypeAlias = Sequence[int]  # first and last
+Sex: TypeAlias = Literal["female", "male", "total"]
+Progress: TypeAlias = Callable[[float], object]
+
+
+class Waiting(TypedDict, total=False):
+    wait: bool
+    timeout: float | None
+    progress: Progress | None
+
+
+class _Assumptions(TypedDict, total=False):
+    closure: Part
+    jump_off: Literal["fitted", "observed"]
+
+
+class _Sampling(_Assumptions, Waiting, total=False):
+    paths: int
+    seed: int | None
+
+
+class _Selection(Waiting, total=False):
+    sex: Required[Sex]
+    ages: Pair | None
+    years: Pair | None
+    exclude_years: Sequence[int] | None
+
+
+class _Dated(_Assumptions, total=False):
+    interest: "float | Rows"
+    valuation_year: int | None
+
+
+class _Book(_Sampling, _Dated, total=False):
+    parameter_sets: Mapping[Literal["female", "male"], Reference]
+    portfolio: "Reference | None"
+    model_points: "Rows | None"
+    quantiles: Sequence[float]
+    sex_correlation: float
+    confidence: float
+    estimator: Part
+
+
+class Calibration(_Selection, total=False):
+    model: Choice
+    process: Choice
+    shocks: Literal["keep", "exclude", "jumps"]
+    bootstrap: Part | None
+    reference_datasets: Sequence[Reference]
+    name: str | None
+
+
+class RelatedCalibration(_Selection, total=False):
+    spread: Literal["by_age", "flat", "none"]
+    name: str | None
+
+
+class HmdDownload(Waiting, total=False):
+    name: str | None
+
+
+class Simulation(_Sampling, total=False):
+    horizon: int
+    quantiles: Sequence[float]
+    outputs: Sequence[Part] | None
+    sample_paths: int
+
+
+class BreakTest(Waiting, total=False):
+    min_segment_years: int | None
+    change_years: Mapping[str, Sequence[int]]
+
+
+class Comparison(_Selection, Simulation, total=False):
+    candidates: Sequence[Part]
+
+
+class Backtest(_Sampling, total=False):
+    sex: Required[Literal[Sex, "both"]]
+    datasets: Sequence[Reference]
+    ages: Pair
+    years: Pair | None
+    exclude_years: Sequence[int]
+    origins: Sequence[int] | None
+    horizons: Sequence[int]
+    candidates: Sequence[Part]
+    age: int | None
+    to_age: int | None
+    band: float
+
+
+class Valuation(_Book, total=False):
+    individual_deaths: bool
+    reserve_after: Sequence[int]
+
+
+class Capital(_Book, total=False):
+    pass
+
+
+class Hedge(_Book, total=False):
+    instruments: Sequence[Part] | None
+
+
+class BondPrice(_Sampling, total=False):
+    pensioners: Rows
+    pension_to_age: int
+    cohort_age: int
+    maturity: int
+    coupon: Literal["central_rate", "probability"]
+    force_of_interest: float
+    buyer_risk_aversion: float
+    seller_risk_aversion: float
+
+
+class Recalibration(Waiting, total=False):
+    calibration: Required[Part]
+    dataset: "Reference | None"
+    hmd: Part | None
+    measures: Part
+    tolerance: Part | None
+    follow_ups: Sequence[Part]
+
+
+class Quote(_Dated, total=False):
+    lives: "Rows | None"
+
+
+class Table(_Assumptions, total=False):
+    content: Literal["death_probability", "improvement"]
+    horizon: int | None
+    quantile: float | None
+    paths: int | None
+    seed: int | None

@@ -1,0 +1,82 @@
+"""From Python's values to a request."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import quote
+
+from longevity.client.errors import Json, RequestError
+from longevity.client.job import Job
+from longevity.client.options import Reference
+
+_REFERENCES = ("dataset", "parameter_set", "portfolio")
+_SEVERAL_REFERENCES = {"datasets": "dataset", "reference_datasets": "dataset", "parameter_sets": "parameter_set"}
+
+
+def id_of(reference: Reference, noun: str) -> Any:
+    """A mapping without an id, or a value of another type, is left for the service to refuse."""
+    if not isinstance(reference, Job):
+        return reference.get("id", reference) if isinstance(reference, Mapping) else reference
+    if noun not in reference.result:
+        raise RequestError(f"A {reference.kind} stores no {noun}.", field=noun, remedy="Give an id or a name.")
+    return reference.result[noun]
+
+
+def route_of(reference: Reference, noun: str) -> str:
+    if not (isinstance(name := id_of(reference, noun), str) and name):
+        raise RequestError(f"{name!r} is no {noun}.", field=noun, remedy="Give an id or a name.")
+    return f"/v1/{noun.replace('_', '-')}s/{quote(name, safe='').replace('.', '%2E')}"
+
+
+def spelt_out(request: Mapping[str, Any]) -> Json:
+    """With ids for jobs and uploads, and `{"type": ...}` for the bare name of a model or a process."""
+    return {field: _spelt_out(field, value) for field, value in request.items()}
+
+
+def _spelt_out(field: str, value: Any) -> Any:
+    if field in _REFERENCES:
+        return id_of(value, field)
+    if field in ("model", "process") and isinstance(value, str):
+        return {"type": value}
+    if isinstance(value, list | tuple):
+        return [_spelt_out(_SEVERAL_REFERENCES.get(field, field), each) for each in value]
+    if isinstance(value, Mapping) and field in _SEVERAL_REFERENCES:
+        return {sex: id_of(each, _SEVERAL_REFERENCES[field]) for sex, each in value.items()}
+    return spelt_out(value) if isinstance(value, Mapping) and field in ("candidates", "calibration") else value
+
+
+def json_body(document: object) -> Json:
+    """As httpx's options."""
+    try:
+        content = json.dumps(document, default=_plain, allow_nan=False).encode()
+    except (TypeError, ValueError) as error:
+        remedy = "Use finite numbers, text, lists and dicts."
+        raise RequestError(f"The request is not JSON: {error}.", field="body", remedy=remedy) from None
+    return {"content": content, "headers": {"Content-Type": "application/json"}}
+
+
+def is_frame(value: object) -> bool:
+    """Without importing pandas."""
+    return hasattr(value, "to_csv") and hasattr(value, "columns")
+
+
+def with_named_index(frame: Any) -> Any:
+    """A named index is data, such as the age. An unnamed one only counts the rows."""
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(level=named) if named else frame
+
+
+def _plain(value: Any) -> object:
+    if is_frame(value):
+        rows = with_named_index(value).to_dict("records")
+        return [{column: cell for column, cell in row.items() if not _is_blank(cell)} for row in rows]
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays, and pandas' series
+        return value.tolist()
+    if isinstance(value, range | Mapping):
+        return list(value) if isinstance(value, range) else dict(value)
+    raise TypeError(f"it holds a {type(value).__name__}")
+
+
+def _is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
