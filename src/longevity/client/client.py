@@ -40,7 +40,7 @@ class Client(Analyses):
         key: str | None = None,
         *,
         request_timeout: float = 120,
-        retries: int = 5,
+        retries: int = 7,
         transport: httpx.BaseTransport | None = None,
     ) -> None:
         self._connection = Connection(url, key, request_timeout, retries, transport)

@@ -15,11 +15,13 @@ import httpx
 from longevity.client.errors import Error, Json, RequestError, ServiceError
 from longevity.version import VERSION
 
-_REPEATABLE = ("GET", "HEAD", "POST")  # a POST by its Idempotency-Key
+_READING = ("GET", "HEAD")
+_REPEATABLE = (*_READING, "POST")  # a POST by its Idempotency-Key
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 _TOO_MANY, _GATEWAY_TROUBLE = 429, (502, 503, 504)
 _FIRST_PAUSE, _LONGEST_BACKOFF, _LONGEST_RETRY_AFTER = 0.25, 30, 120
 _CONNECT_SECONDS, _GRACE_SECONDS = 10, 5
+_RETRIES_OF_A_STRANGER = 2  # an address that has never answered is more likely wrong than restarting
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
@@ -31,7 +33,7 @@ class Connection:
         if not re.fullmatch(r"[!-~]*", key):
             raise RequestError("The API key holds a space or a stray character.", field="key", remedy="Copy it again.")
         self.url = str(address.copy_with(username=None, password=None)).rstrip("/")
-        self._timeout, self._retries = timeout, retries
+        self._timeout, self._retries, self._has_answered = timeout, retries, False
         self._http = httpx.Client(
             base_url=address,
             headers={"User-Agent": f"longevity/{VERSION}"} | ({"Authorization": f"Bearer {key}"} if key else {}),
@@ -71,23 +73,29 @@ class Connection:
     ) -> httpx.Response:
         """Every attempt sends the same key and bytes. None starts after `deadline`, on the monotonic clock."""
         request, repeatable = self._request(method, path, params, deadline, body), method in _REPEATABLE
-        attempt = 0
+        attempt, may_have_arrived = 0, False
         while True:
             pause = min(_FIRST_PAUSE * 2**attempt, _LONGEST_BACKOFF) * random.uniform(1, 1.25)
             try:
                 with closing(self._http.send(request, stream=True)) as response:
+                    self._has_answered = True
                     if response.is_success:
                         read(response)
                         return response
                     response.read()
                 error, status = self._refusal(response), response.status_code
                 again = status == _TOO_MANY or (repeatable and status in _GATEWAY_TROUBLE)
+                may_have_arrived |= status in _GATEWAY_TROUBLE and error.code == "unexpected_answer"
                 pause = max(pause, _retry_after(response))
             except httpx.RequestError as trouble:
-                error, again = self._silence(method, trouble), repeatable or isinstance(trouble, _NEVER_SENT)
+                error, unsent = self._silence(trouble), isinstance(trouble, _NEVER_SENT)
+                may_have_arrived |= not unsent
+                is_known = self._has_answered or may_have_arrived
+                again = (repeatable or unsent) and (is_known or attempt < _RETRIES_OF_A_STRANGER)
             too_late = pause > _LONGEST_RETRY_AFTER or (deadline is not None and time.monotonic() + pause > deadline)
             if not again or too_late or attempt >= self._retries:
-                raise error
+                unsure = may_have_arrived and method not in _READING and isinstance(error, ServiceError)
+                raise _with_unknown_outcome(error) if unsure else error
             sleep(pause)
             attempt += 1
 
@@ -119,6 +127,8 @@ class Connection:
             message, code = str(problem["detail"]), problem["code"]
         except (ValueError, KeyError, TypeError):
             return self._stranger(response)
+        if message == response.reason_phrase == "Not Found":  # the route, and not what it names
+            message = f"{self.url} has no route {response.request.url.path}. Check the URL."
         kind = RequestError if response.is_client_error and status != _TOO_MANY else ServiceError
         return kind(message, code=code, field=problem.get("field"), remedy=problem.get("remedy"), status=status)
 
@@ -131,12 +141,15 @@ class Connection:
             status=response.status_code,
         )
 
-    def _silence(self, method: str, trouble: httpx.RequestError) -> ServiceError:
-        remedy = "Check the URL, and that the service runs."
-        if method not in ("GET", "HEAD") and not isinstance(trouble, _NEVER_SENT):
-            remedy = "The request may have taken effect: look before you repeat it."
-        cause = str(trouble) or type(trouble).__name__
+    def _silence(self, trouble: httpx.RequestError) -> ServiceError:
+        cause, remedy = str(trouble) or type(trouble).__name__, "Check the URL, and that the service runs."
         return ServiceError(f"No answer from {self.url}: {cause}", code="unreachable", remedy=remedy)
+
+
+def _with_unknown_outcome(error: Error) -> ServiceError:
+    remedy = "The request may have taken effect: look before you repeat it."
+    cause = str(error).removesuffix(error.remedy or "").strip()
+    return ServiceError(cause, code="outcome_unknown", remedy=remedy, status=error.status)
 
 
 def _address(url: str) -> httpx.URL:
