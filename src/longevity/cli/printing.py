@@ -47,7 +47,7 @@ _NEVER_CUT = 100_000  # columns; a cut number would read as another
 def print_job(job: "Job", as_json: bool) -> None:
     from longevity.client.job import is_synthetic, notices_of
 
-    pass_on(notices_of(job.json), f"job {job.id}")
+    pass_on(notices_of(job.json), job.id)
     if as_json:
         print_json(job.json)
         return
@@ -60,10 +60,12 @@ def print_job(job: "Job", as_json: bool) -> None:
         typer.echo(job.json["error"]["message"])
     frames = job.frames() if job.status == "succeeded" else {}
     for name, columns in _SHOWN.items():
-        if (frame := frames.get(name)) is not None:
+        if name in frames and len(frame := frames[name]):
             frame = frame if columns is None else frame.filter(columns)
             typer.echo(f"\n{name.replace('_', ' ').capitalize()}")
             print_frame(_thinned(frame) if name in ("outputs", "survival") else frame)
+        elif name in frames and name == "breaks":
+            typer.echo("\nBreaks\nBai-Perron finds none.")
 
 
 def print_list(client: "Client", collection: str, limit: int, as_json: bool, **filters: Any) -> None:

@@ -47,17 +47,19 @@ class Job:
         return result
 
     def frames(self) -> "dict[str, DataFrame]":
-        """The result as tables by name, the main one first."""
+        """The result as tables by name, the main one first. Some may be empty."""
         from longevity.client.frames.registry import frames_of
 
         return frames_of(self.json | {"result": self.result})
 
     def frame(self, name: str | None = None) -> "DataFrame":
         """One of `frames()`; by default the main one."""
+        from longevity.client.frames.registry import main_frame
+
         frames = self.frames()
         if name is not None and name not in frames:
             raise RequestError(f"This job has no frame {name!r}.", field="name", remedy=f"Use {', '.join(frames)}.")
-        return frames[name or next(iter(frames))]
+        return main_frame(frames) if name is None else frames[name]
 
     def wait(self, timeout: float | None = None, progress: Progress | None = None) -> Self:
         """Until it has succeeded. `progress` is told the share that is done. Giving up leaves the job running."""
@@ -121,13 +123,14 @@ class Job:
         return f"<Job {self._heading()}{doubts}>"
 
     def _repr_html_(self) -> str:
-        from longevity.client.frames.registry import frames_of
+        from longevity.client.frames.registry import frames_of, main_frame
 
         lines = [f"Warning: {notice['message']}" for notice in notices_of(self.json)]
         lines += [f"Error: {self.json['error']['message']}"] if self.json["error"] else []
         page = f"<p><b>{escape(self._heading())}</b></p>" + "".join(f"<p>{escape(line)}</p>" for line in lines)
-        if self.status == "succeeded" and (frames := frames_of(self.json)):
-            page += next(iter(frames.values())).to_html(max_rows=_SHOWN_ROWS, na_rep="", border=0)
+        if self.status == "succeeded":
+            frames = frames_of(self.json)
+            page += main_frame(frames).to_html(max_rows=_SHOWN_ROWS, na_rep="", border=0)
             page += f"<p>Frames: {escape(', '.join(frames))}</p>"
         return f"<div>{page}</div>"
 
@@ -168,7 +171,7 @@ class Job:
         for notice in notices_of(self.json):
             if notice not in self._passed_on:
                 self._passed_on.append(notice)
-                pass_on([notice], f"job {self.id}")
+                pass_on([notice], self.id)
 
     def _without_result(self) -> Error:
         error: Error

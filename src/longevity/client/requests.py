@@ -70,7 +70,7 @@ def with_named_index(frame: Any) -> Any:
 def _plain(value: Any) -> object:
     if is_frame(value):
         rows = with_named_index(value).to_dict("records")
-        return [{column: cell for column, cell in row.items() if not _is_blank(cell)} for row in rows]
+        return [{column: _null_if_blank(cell) for column, cell in row.items()} for row in rows]
     if hasattr(value, "tolist"):  # NumPy's numbers and arrays, and pandas' series
         return value.tolist()
     if isinstance(value, range | Mapping):
@@ -78,5 +78,6 @@ def _plain(value: Any) -> object:
     raise TypeError(f"it holds a {type(value).__name__}")
 
 
-def _is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, float) and math.isnan(cell))
+def _null_if_blank(cell: object) -> object:
+    """Left out, a missing amount would become the default of 1. As a null, it is refused."""
+    return None if isinstance(cell, float) and math.isnan(cell) else cell

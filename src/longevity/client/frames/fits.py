@@ -13,7 +13,7 @@ def calibration(result: Json, request: Json) -> Frames:
     return {
         "indexes": table(by_year.values(), "year").sort_index(),
         "fit": table([{"parameter_set": result["parameter_set"], **result["fit"]}], "parameter_set"),
-        "trends": table(segments, "index", "segment"),
+        "trends": table(segments, "index", "segment", columns=("from_year", "to_year", "slope")),
     }
 
 
@@ -44,7 +44,7 @@ def recalibration(result: Json, request: Json) -> Frames:
     ]
     return {
         "outcome": table([outcome], "parameter_set"),
-        "movement": table(movements, "against", "age", "measure"),
-        "reasons": table(result["reasons"], "code"),
+        "movement": table(movements, "against", "age", "measure", columns=("before", "after", "change")),
+        "reasons": table(result["reasons"], "code", columns=["message"]),
         "follow_ups": table(({"follow_up": n, **each} for n, each in enumerate(result["follow_ups"])), "follow_up"),
     }

@@ -26,11 +26,16 @@ FRAMES: dict[str, Callable[[Json, Json], Frames]] = {
 
 
 def frames_of(job: Json) -> Frames:
-    """Of a job that has succeeded. A frame without rows is left out."""
+    """Of a job that has succeeded. Every job of a kind has the same names."""
     if job["kind"] not in FRAMES:
         raise RequestError(f"This release has no frames for a {job['kind']}.", remedy="Upgrade longevity.")
     frames = FRAMES[job["kind"]](job["result"], job["request"])
-    return {name: _with_origin(frame, job) for name, frame in frames.items() if len(frame)}
+    return {name: _with_origin(frame, job) for name, frame in frames.items()}
+
+
+def main_frame(frames: Frames) -> pd.DataFrame:
+    """The first with rows, since a simulation may hold only survival curves."""
+    return next((frame for frame in frames.values() if len(frame)), next(iter(frames.values())))
 
 
 def paths_frame(job: Json, parquet: BinaryIO) -> pd.DataFrame:

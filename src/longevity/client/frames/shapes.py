@@ -27,16 +27,17 @@ def without(document: Json, *names: str) -> Json:
     return {name: value for name, value in document.items() if name not in names}
 
 
-def table(rows: Iterable[Json], *index: str) -> "DataFrame":
+def table(rows: Iterable[Json], *index: str, columns: Sequence[str] = ()) -> "DataFrame":
+    """The columns follow the order of the fields. Those named in `columns` are there even without rows."""
     import pandas as pd
 
     rows = list(rows)
-    frame = pd.DataFrame([flat(row) for row in rows], index=range(len(rows)))
-    groups = {name for row in rows for name, value in row.items() if isinstance(value, Mapping)}
-    for name in dict.fromkeys([*index, *(name for row in rows for name in row)]):
-        if name not in frame and name not in groups:
-            frame[name] = float("nan")
-    return frame.set_index(list(index)) if index else frame
+    spread: dict[str, Json] = {name: {} for name in (*index, *columns)}  # the columns of each field
+    for row in rows:
+        for name, value in row.items():
+            spread.setdefault(name, {}).update(flat({name: value}))
+    names = [column for name, parts in spread.items() for column in parts or [name]]
+    return pd.DataFrame([flat(row) for row in rows], range(len(rows)), names).set_index(list(index))
 
 
 def rows_of(columns: Mapping[str, Sequence[Any]], **labels: Any) -> list[Json]:

@@ -33,7 +33,7 @@ def break_test(result: Json, request: Json) -> Frames:
                 correlograms += rows_of(columns, index=name, series=series, bound=found["bound"])
     return {
         "tests": table(tests, "index", "test"),
-        "breaks": table(breaks, "index", "year"),
+        "breaks": table(breaks, "index", "year", columns=("drift_before", "drift_after", "earliest", "latest")),
         "segments": table(segments, "index", "segment"),
         "fluctuations": table(paths, "index", "test", "year"),
         "correlograms": table(correlograms, "index", "series", "lag"),
@@ -60,5 +60,5 @@ def backtest(result: Json, request: Json) -> Frames:
     return {
         "scoreboard": table(standings, "horizon", "candidate"),
         "forecasts": table(scored, "dataset", "sex", "origin", "candidate", "horizon"),
-        "failures": table(failed, "dataset", "sex", "origin", "candidate"),
+        "failures": table(failed, "dataset", "sex", "origin", "candidate", columns=("code", "message", "field")),
     }
