@@ -14,6 +14,7 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -33,14 +34,19 @@ def main(folder: Path, keep: bool) -> None:
     logging.basicConfig(level=logging.ERROR)
     for name in [name for name in os.environ if name.upper() in _SHARED]:
         del os.environ[name]
+
+    def leave() -> None:
+        if not keep:  # the parent cannot, if it was killed
+            shutil.rmtree(folder, ignore_errors=True)
+        os._exit(0)  # all is committed, and taking the interpreter apart is slow
+
     with suppress(SystemExit, BrokenPipeError):
-        _serve(folder, requests, answers)
-    if not keep:
-        shutil.rmtree(folder, ignore_errors=True)
-    os._exit(0)  # all is committed, and taking the interpreter apart is slow
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+        _serve(folder, requests, answers, leave)
+    leave()
 
 
-def _serve(folder: Path, requests: BinaryIO, answers: BinaryIO) -> None:
+def _serve(folder: Path, requests: BinaryIO, answers: BinaryIO, leave: Callable[[], None]) -> None:
     gc.disable()  # imports make much that lasts, and no garbage
     from sqlalchemy.exc import DatabaseError
 
@@ -71,8 +77,8 @@ def _serve(folder: Path, requests: BinaryIO, answers: BinaryIO) -> None:
         finally:
             _thread.interrupt_main(signal.SIGTERM)
             worker.wake(1)
-            time.sleep(_STOP_SECONDS)
-            os._exit(1)
+            time.sleep(_STOP_SECONDS)  # a kernel may not hear the signal
+            leave()
 
     with closing(service):
         app = create_app(settings)
