@@ -10,9 +10,10 @@ import typer
 from longevity.cli import flags
 from longevity.cli.flags import Flag
 from longevity.cli.jobs import Ending, announce, see_through
+from longevity.cli.reports import check_place
 from longevity.cli.session import Session, with_parameters
 from longevity.cli.values import Extras, whole_numbers
-from longevity.client.errors import RequestError
+from longevity.client.errors import Error, RequestError
 
 NoWait = Annotated[bool, typer.Option("--no-wait", help="Print the job's id, and return.", rich_help_panel="Job")]
 
@@ -103,10 +104,15 @@ def command_for(kind: str) -> Callable[..., None]:
                 raise RequestError(
                     "--no-wait leaves nothing to time or write.", remedy="Use `longevity jobs wait` later."
                 )
+            check_place(ending.report)
             fields = {f: value for flag in analysis.flags for f, value in flag.fields(given[flag.name]).items()}
             request = extras.request(fields)
         with session.client() as client:
-            job = client.submit(kind, request, wait=False)
+            try:
+                job = client.submit(kind, request, wait=False)
+            except KeyboardInterrupt:
+                remedy = "If the job was accepted, it is the first of `longevity jobs list`."
+                raise Error("Interrupted.", code="interrupted", remedy=remedy) from None
             if no_wait:
                 announce(job, session)
             else:

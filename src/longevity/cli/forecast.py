@@ -9,7 +9,7 @@ import typer
 
 from longevity.cli.errors import FAILED, client_errors, print_json
 from longevity.cli.progress import step
-from longevity.cli.reports import is_file_name, write_report, write_report_near
+from longevity.cli.reports import check_place, is_file_name, write_report, write_report_near
 from longevity.cli.session import AsJson
 from longevity.cli.values import decimal_mark, whole_numbers, whole_range
 from longevity.client.errors import Error, Json, RequestError, ResultWarning
@@ -128,6 +128,7 @@ def _forecast(
 
     if keeping.report and keeping.no_report:
         raise RequestError("--report and --no-report exclude each other.", remedy="Give one.")
+    check_place(keeping.report)
     with step("Starting"):
         client = Client.local(keeping.data_dir)
     with client, warnings.catch_warnings(action="ignore", category=ResultWarning):  # they are printed once each, below
@@ -139,23 +140,24 @@ def _forecast(
         outputs = [{"type": "life_expectancy", "age": age, "basis": basis} for basis in ("period", "cohort")]
         with step("Simulating") as progress:
             simulated = client.simulate(calibrated, outputs=outputs, progress=progress, **simulation)
-        if keeping.as_json:
-            for message in warnings_of(calibrated.json, simulated.json):
-                typer.echo(f"Warning: {message}", err=True)
-        else:
-            print_forecast(dataset, calibrated.json, simulated.json)
-            typer.echo(f"\n{footnote}\n" if footnote else "")
-        reports = {} if keeping.no_report else _write_reports(calibrated, simulated, keeping)
+        reports = {} if keeping.no_report else _write_reports(calibrated, simulated, keeping.report)
     if keeping.as_json:
+        for message in warnings_of(calibrated.json, simulated.json):
+            typer.echo(f"Warning: {message}", err=True)
         jobs = {"calibration": calibrated.json, "simulation": simulated.json}
         print_json({"dataset": dataset, **jobs, "reports": {kind: reports.get(kind) for kind in jobs}})
+    else:
+        print_forecast(dataset, calibrated.json, simulated.json)
+        whereabouts = "\n".join(f"Report of the {kind}: {path}" for kind, path in reports.items())
+        for paragraph in filter(None, (footnote, whereabouts)):
+            typer.echo(f"\n{paragraph}")
     if keeping.report and len(reports) < 2:  # a report that was not asked for is no reason to fail
         raise typer.Exit(FAILED)
 
 
-def _write_reports(calibrated: "Job", simulated: "Job", keeping: Keeping) -> dict[str, str]:
+def _write_reports(calibrated: "Job", simulated: "Job", place: Path | None) -> dict[str, str]:
     """Those that could be written, by kind."""
-    written, place = {}, keeping.report
+    written = {}
     for job in (simulated, calibrated):
         try:
             with step(f"Drawing the {job.kind}'s report"):
@@ -167,5 +169,4 @@ def _write_reports(calibrated: "Job", simulated: "Job", keeping: Keeping) -> dic
             typer.echo(f"Warning: the {job.kind}'s report was not written: {error}", err=True)
         else:
             written[job.kind] = str(path)
-            typer.echo(f"Report of the {job.kind}: {path}", err=keeping.as_json)
     return written

@@ -11,7 +11,7 @@ import typer
 from longevity.cli.errors import client_errors, print_json
 from longevity.cli.printing import print_job, print_list, print_written
 from longevity.cli.progress import step
-from longevity.cli.reports import write_charts, write_report
+from longevity.cli.reports import check_place, write_charts, write_report
 from longevity.cli.session import Session
 from longevity.client.errors import Error, JobError, JobTimeoutError, RequestError
 
@@ -41,7 +41,7 @@ def announce(job: "Job", session: Session) -> None:
     else:
         typer.echo(job.id)
     if session.server is None:
-        typer.echo(f"Without a server, the job runs only while a command does. {_go_on(job)}", err=True)
+        typer.echo(_go_on(job, session), err=True)
 
 
 def see_through(job: "Job", ending: Ending, session: Session) -> None:
@@ -51,7 +51,7 @@ def see_through(job: "Job", ending: Ending, session: Session) -> None:
             job.wait(timeout, progress)
     except (KeyboardInterrupt, JobTimeoutError) as cause:
         kind, code = (JobTimeoutError, "timeout") if isinstance(cause, JobTimeoutError) else (Error, "interrupted")
-        error = kind(f"Job {job.id} is still {job.status}.", code=code, remedy=_go_on(job))
+        error = kind(f"Job {job.id} has not ended.", code=code, remedy=_go_on(job, session))
         error.job = job
         raise error from None
     except JobError:
@@ -59,7 +59,13 @@ def see_through(job: "Job", ending: Ending, session: Session) -> None:
             with suppress(typer.Exit), client_errors(as_json=False):
                 typer.echo(f"Wrote {write_report(job, ending.report)}", err=True)
         raise
-    print_job(job, session.as_json)
+    try:
+        print_job(job, session.as_json)
+    finally:  # also if the reader has left, as `head` does
+        _write_files(job, ending)
+
+
+def _write_files(job: "Job", ending: Ending) -> None:
     with client_errors(as_json=False):  # the result is out, and must stay the only JSON
         if ending.report:
             typer.echo(f"Wrote {write_report(job, ending.report)}", err=True)
@@ -67,8 +73,9 @@ def see_through(job: "Job", ending: Ending, session: Session) -> None:
             typer.echo(f"Wrote {path}", err=True)
 
 
-def _go_on(job: "Job") -> str:
-    return f"Go on with `longevity jobs wait {job.id}`, or end it with `longevity jobs cancel {job.id}`."
+def _go_on(job: "Job", session: Session) -> str:
+    paused = "Without a server, it runs only while a command uses this folder. " if session.server is None else ""
+    return f"{paused}Go on with `longevity jobs wait {job.id}`, or end it with `longevity jobs cancel {job.id}`."
 
 
 def list_jobs(
@@ -91,6 +98,7 @@ def show(id: JobId, session: Session) -> None:
 def wait(id: JobId, ending: Ending, session: Session) -> None:
     """Wait for a job, and print its result."""
     with session.client() as client:
+        check_place(ending.report)
         see_through(client.job(id), ending, session)
 
 

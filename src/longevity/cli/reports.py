@@ -1,10 +1,11 @@
-"""Where reports and charts go. A name that the user did not choose never replaces a file that is not ours."""
+"""Where reports and charts go. A report replaces only another report."""
 
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 from urllib.parse import quote
 
+from longevity.client.errors import RequestError
 from longevity.client.files import save
 
 if TYPE_CHECKING:
@@ -15,9 +16,16 @@ _OUR_MARK = b'<meta name="generator" content="longevity'
 _HEAD_BYTES = 4096
 
 
+def check_place(place: Path | None) -> None:
+    """For before the work. An empty file, as from mktemp, holds nothing to lose."""
+    if place is not None and place.is_file() and place.stat().st_size and not _is_report(place):
+        raise RequestError(f"{place} exists, and is not a report.", remedy="Choose another name, or remove it.")
+
+
 def write_report(job: "Job", place: Path | None) -> Path:
     """`place` is a file if it has a suffix, and otherwise a folder."""
     if place is not None and is_file_name(place):
+        check_place(place)
         job.report(place)
         return place
     return write_report_near(job, (place or _FOLDER) / f"{_stem(job)}.html")
