@@ -1,6 +1,7 @@
 """Failures as one line and an exit code."""
 
 import json
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -88,5 +89,9 @@ def _fail(error: Error, code: int, as_json: bool) -> NoReturn:
     if as_json:
         print_json_error(error)
     where = f" (field {error.field})" if error.field and error.field not in str(error) else ""
-    typer.echo(f"Error: {error}{where}", err=True)
+    message = re.sub(
+        r"GET /v1/(datasets|portfolios|parameter-sets|jobs) lists", r"`longevity \1 list` lists", str(error)
+    )
+    message = message.replace("/openapi.json describes each one", "--help lists the flags, and --set takes any field")
+    typer.echo(f"Error: {message}{where}", err=True)
     raise typer.Exit(code)

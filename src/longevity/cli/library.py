@@ -119,7 +119,7 @@ def quote(
         given = {"parameter_set": parameter_set, "lives": lives, "interest": interest, "valuation_year": valuation_year}
         request = extras.request(given)
     with session.client() as client:
-        quotes = client.quote(**request)
+        quotes = client.quote(request.pop("parameter_set"), **request)
         if session.as_json:
             print_json(quotes.attrs | {"lives": quotes.to_dict("records")})
         else:

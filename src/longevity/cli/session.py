@@ -59,8 +59,11 @@ class Session:
             return Client(self.server, key)
         if os.environ.get("LONGEVITY_URL"):  # so the environment's key is that server's
             key = self.key
+        folder = Path(self.data_dir or os.environ.get("LONGEVITY_DATA_DIR") or "longevity-data").expanduser()
+        if not folder.exists():  # perhaps by a typing error, or a forgotten --url
+            typer.echo(f"Working without a server, in the new folder {folder}.", err=True)
         with step("Starting"):
-            return Client.local(self.data_dir or os.environ.get("LONGEVITY_DATA_DIR") or "longevity-data", key=key)
+            return Client.local(folder, key=key)
 
 
 def with_shared_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -15,6 +15,7 @@ from longevity.client.connection import Connection
 from longevity.client.errors import Json, pass_on
 from longevity.client.files import Place, format_of, save
 from longevity.client.frames import library
+from longevity.client.frames.shapes import flat
 from longevity.client.job import Job
 from longevity.client.local import LocalTransport
 from longevity.client.options import Reference, Sex
@@ -119,7 +120,7 @@ class Client(Analyses):
         """A generational table or an improvement scale, with a row per age and a column per year."""
         return library.rate_table(io.BytesIO(self._table(parameter_set, "csv", dict(fields))))
 
-    def export_table(self, parameter_set: Reference, path: Place, **fields: Unpack[options.Table]) -> None:
+    def export_table(self, parameter_set: Reference, path: Place, /, **fields: Unpack[options.Table]) -> None:
         """Write that table to a .csv, .xlsx or .xml (XTbML) file."""
         chosen = format_of(path, {".csv": "csv", ".xlsx": "xlsx", ".xml": "xtbml"})
         save(path, self._table(parameter_set, chosen, dict(fields)))
@@ -178,9 +179,8 @@ class Client(Analyses):
         return entry
 
     def _table(self, parameter_set: Reference, chosen: str, query: Json) -> bytes:
-        closure = {f"closure.{name}": value for name, value in query.pop("closure", {}).items()}
         route = route_of(parameter_set, "parameter_set")
-        response = self._connection.send("GET", f"{route}/table", params=query | closure | {"format": chosen})
+        response = self._connection.send("GET", f"{route}/table", params=flat(query) | {"format": chosen})
         codes = [unquote(code.strip()) for code in response.headers.get("longevity-warnings", "").split(",") if code]
         message = "The table has a warning. Its text is in the .xlsx export, on the sheet about."
         pass_on([{"code": code, "message": message} for code in codes], f"table of {_last_part(route)}")
