@@ -116,7 +116,6 @@ def command_for(kind: str) -> Callable[..., None]:
             if no_wait:
                 announce(job, session)
             else:
-                typer.echo(f"Started job {job.id}.", err=True)
                 see_through(job, ending, session)
 
     command.__doc__ = analysis.summary

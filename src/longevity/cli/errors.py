@@ -92,6 +92,6 @@ def _fail(error: Error, code: int, as_json: bool) -> NoReturn:
     message = re.sub(
         r"GET /v1/(datasets|portfolios|parameter-sets|jobs) lists", r"`longevity \1 list` lists", str(error)
     )
-    message = message.replace("/openapi.json describes each one", "--help lists the flags, and --set takes any field")
+    message = message.replace("/openapi.json describes each one", "--help lists the options")
     typer.echo(f"Error: {message}{where}", err=True)
     raise typer.Exit(code)

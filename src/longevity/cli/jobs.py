@@ -47,6 +47,7 @@ def announce(job: "Job", session: Session) -> None:
 def see_through(job: "Job", ending: Ending, session: Session) -> None:
     timeout = ending.timeout if ending.timeout is not None and math.isfinite(ending.timeout) else None
     try:
+        typer.echo(f"Waiting for {job.id}.", err=True)
         with step(job.kind.replace("_", " ").capitalize()) as progress:
             job.wait(timeout, progress)
     except (KeyboardInterrupt, JobTimeoutError) as cause:

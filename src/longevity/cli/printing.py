@@ -21,13 +21,15 @@ if TYPE_CHECKING:
 
 _SCORES = ("rank", "life_expectancy.crps", "crps_above_best", "standard_error", "life_expectancy.coverage")
 _HEDGES = ("type", "sex", "age", "maturity", "fair_value.value", "hedge_ratio", "variance_removed")
+# Not the criteria themselves, which mean nothing across groups.
+_RANKINGS = tuple(f"{of}_ranking.{name}" for of in ("model", "process") for name in ("group", "bic_above_best"))
 # The frames that are printed, with their columns where not all fit.
 _SHOWN: dict[str, Sequence[str] | None] = {
     "fit": None,
     "trends": None,
     "spread": None,
     "dataset": None,
-    "candidates": ("fit.aic", "fit.bic", "parameter_set", "error.code"),
+    "candidates": ("parameter_set", *_RANKINGS, "error.code"),
     "outputs": None,
     "survival": None,
     "tests": None,
