@@ -131,7 +131,7 @@ class Job:
         if self.status == "succeeded":
             frames = frames_of(self.json)
             page += main_frame(frames).to_html(max_rows=_SHOWN_ROWS, na_rep="", border=0)
-            page += f"<p>Frames: {escape(', '.join(frames))}</p>"
+            page += f"<p>Frames: {escape(', '.join(name for name in frames if len(frames[name])))}</p>"
         return f"<div>{page}</div>"
 
     def _heading(self) -> str:

@@ -44,7 +44,7 @@ def by_age_and_year(grid: Json, fields: Mapping[str, str]) -> "DataFrame":
 def rate_table(csv: BinaryIO) -> "DataFrame":
     import pandas as pd
 
-    frame = pd.read_csv(csv, index_col="age", float_precision="round_trip")
+    frame = pd.read_csv(csv, index_col="age")
     frame.columns = frame.columns.astype(int).rename("year")
     return frame
 
