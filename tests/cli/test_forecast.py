@@ -1,6 +1,8 @@
 import json
 import re
+import sqlite3
 import subprocess
+from contextlib import closing
 
 import pytest
 
@@ -21,7 +23,7 @@ def run(longevity, url, tmp_path, monkeypatch):
     return lambda *arguments: longevity("run", *arguments)
 
 
-def test_the_demo_is_labelled_writes_its_reports_and_keeps_its_jobs_if_asked(longevity, tmp_path):
+def test_the_demo_is_labelled_writes_its_reports_and_keeps_its_jobs_if_asked(tmp_path):
     environment = clean_environment(LONGEVITY_DATABASE_URL=f"postgresql://127.0.0.1:{free_port()}/never_used")
     command = ["longevity", "demo", "--data-dir", "kept"]
     done = subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True, text=True)
@@ -31,10 +33,10 @@ def test_the_demo_is_labelled_writes_its_reports_and_keeps_its_jobs_if_asked(lon
     assert {tmp_path / path for path in reports.values()} == set((tmp_path / "longevity-reports").iterdir())
     assert {path.name for path in tmp_path.iterdir()} == {"longevity-reports", "kept"}
 
-    jobs = json.loads(longevity("jobs", "list", "--data-dir", "kept", "--json").stdout)
-    assert [job["kind"] for job in jobs] == ["simulation", "calibration"]
-    for job in jobs:
-        assert job["id"] in (tmp_path / reports[job["kind"]]).read_text()
+    with closing(sqlite3.connect(tmp_path / "kept/longevity.sqlite")) as database:
+        jobs = dict(database.execute("SELECT kind, id FROM jobs WHERE parent IS NULL"))
+    assert jobs.keys() == reports.keys() == {"calibration", "simulation"}
+    assert all(id_ in (tmp_path / reports[kind]).read_text() for kind, id_ in jobs.items())
 
 
 def test_run_forecasts_a_users_files(run, tmp_path):

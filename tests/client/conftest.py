@@ -1,6 +1,7 @@
 import warnings
 from contextlib import closing
 
+import psutil
 import pytest
 
 from longevity import Client, ResultWarning
@@ -25,15 +26,19 @@ def remote(url):
 
 
 @pytest.fixture(scope="session")
-def local():
-    """It holds what the shared services hold, and downloads from a stand-in for HMD."""
+def local(tmp_path_factory):
+    """It holds what the shared services hold, and downloads from a stand-in for HMD. Closed, it must leave nothing."""
+    scratch, others = tmp_path_factory.mktemp("local"), set(psutil.Process().children())
     with closing(HmdSite()) as site:
         with pytest.MonkeyPatch.context() as patch:
             for name, value in site.settings.items():
                 patch.setenv(f"LONGEVITY_{name.upper()}", value)
             patch.setenv("no_proxy", "127.0.0.1")
+            patch.setattr("tempfile.tempdir", str(scratch))
             client = Client.local()
+        (child,) = set(psutil.Process().children()) - others
         with client:
             with warnings.catch_warnings(action="ignore", category=ResultWarning):
                 client.calibrate(client.demo_dataset(), sex="male", name="synthetic")
             yield client
+    assert not child.is_running() and not any(scratch.iterdir())

@@ -21,21 +21,16 @@ input()
 """
 
 
-@pytest.mark.parametrize("ending", ["exits", "is killed"])
-def test_nothing_is_left_when_the_caller_ends(tmp_path, ending):
+def test_a_script_needs_no_port_and_leaves_nothing_even_if_it_is_killed(tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
     (script := tmp_path / "script.py").write_text(SCRIPT)
-    command = [sys.executable, *([script] if ending == "exits" else ["-c", SCRIPT])]
     options = {"env": clean_environment(TMPDIR=str(scratch)), "cwd": tmp_path, "text": True}
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options) as caller:
+    with subprocess.Popen([sys.executable, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options) as caller:
         assert caller.stdout.readline() == "succeeded False\n"
         (child,) = psutil.Process(caller.pid).children(recursive=True)
         assert not child.net_connections("inet") and any(scratch.iterdir())
-        if ending == "exits":
-            assert caller.communicate("\n")[0] == "" and caller.returncode == 0 and not child.is_running()
-        else:
-            caller.kill()
-            eventually(lambda: has_ended(child))
+        caller.kill()
+    eventually(lambda: has_ended(child))
     assert set(tmp_path.rglob("*")) == {scratch, script}
 
 
@@ -60,7 +55,6 @@ def test_the_numbers_are_those_of_a_server(local, remote, kind, fields):
 
 
 def test_a_folder_that_cannot_be_used_is_named(tmp_path):
-    (tmp_path / "longevity.sqlite").write_text("my notes, and no database" * 10)
-    with pytest.raises(ServiceError, match=tmp_path.name):
-        Client.local(tmp_path)
-    assert (tmp_path / "longevity.sqlite").read_text().startswith("my notes")
+    (tmp_path / "notes").write_text("a file")
+    with pytest.raises(ServiceError, match="notes cannot be used"):
+        Client.local(tmp_path / "notes")

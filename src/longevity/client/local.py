@@ -61,6 +61,11 @@ class _Child:
     def __init__(self, data_dir: Path | None) -> None:
         self._is_scratch, self._owner, self._closed = data_dir is None, os.getpid(), False
         self._folder = data_dir or Path(tempfile.mkdtemp(prefix="longevity-"))
+        try:  # before the seconds of a start
+            self._folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            message = f"The data folder {self._folder} cannot be used: {error.strerror}."
+            raise ServiceError(message, code="unusable_folder", remedy="Choose another.") from None
         self._process: subprocess.Popen[bytes] | None = None
 
     def is_ours(self) -> bool:
