@@ -91,7 +91,7 @@ def test_ctrl_c_exits_with_130_and_leaves_the_job(start, served, tmp_path):
 def test_a_terminal_gets_a_bar_and_a_closed_pipe_no_traceback(start, tmp_path):
     (screen, terminal), (reader, writer) = pty.openpty(), os.pipe()
     os.close(reader)
-    arguments = ["price-bond", "synthetic", "--paths", "100", "--json", "--report", "bond.html"]
+    arguments = ["price-bond", "synthetic", "--paths", "100", "--json", "--report", "bond.html", "--charts", "."]
     with start(*arguments, stdout=writer, stderr=terminal), os.fdopen(screen, "rb", 0) as seen:
         os.close(writer)
         os.close(terminal)
@@ -100,4 +100,4 @@ def test_a_terminal_gets_a_bar_and_a_closed_pipe_no_traceback(start, tmp_path):
             while chunk := seen.read(4096):
                 shown += chunk
     assert b"Bond price" in shown and b"100%" in shown and b"Traceback" not in shown and b"Broken" not in shown
-    assert "</html>" in (tmp_path / "bond.html").read_text()
+    assert "</html>" in (tmp_path / "bond.html").read_text() and "<svg" in next(tmp_path.glob("*.svg")).read_text()
