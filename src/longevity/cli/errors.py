@@ -12,6 +12,11 @@ import typer
 from longevity.client.errors import Error, JobError, JobTimeoutError, RequestError, ResultWarning, ServiceError
 
 FAILED, BAD_INPUT, UNAVAILABLE, NOT_ALLOWED, TIMED_OUT, CANCELLED, INTERRUPTED = 1, 2, 3, 4, 5, 6, 130
+_IN_OUR_TERMS = {  # the service words its remedies for HTTP
+    r"GET /v1/(datasets|portfolios|parameter-sets|jobs) lists": r"`longevity \1 list` lists",
+    r"/openapi\.json describes each one": "--help lists the options",
+    r"Send `Authorization: Bearer KEY`": "Give --key, or set LONGEVITY_API_KEY",
+}
 
 
 @contextmanager
@@ -89,9 +94,8 @@ def _fail(error: Error, code: int, as_json: bool) -> NoReturn:
     if as_json:
         print_json_error(error)
     where = f" (field {error.field})" if error.field and error.field not in str(error) else ""
-    message = re.sub(
-        r"GET /v1/(datasets|portfolios|parameter-sets|jobs) lists", r"`longevity \1 list` lists", str(error)
-    )
-    message = message.replace("/openapi.json describes each one", "--help lists the options")
+    message = str(error)
+    for pattern, words in _IN_OUR_TERMS.items():
+        message = re.sub(pattern, words, message)
     typer.echo(f"Error: {message}{where}", err=True)
     raise typer.Exit(code)

@@ -23,7 +23,7 @@ class Flag:
     def parameter(self) -> inspect.Parameter:
         """An argument is optional too, since a request file may hold it."""
         optional, described = self.type | None, (typer.Argument if self.is_argument else typer.Option)(help=self.help)
-        annotation: Any = Annotated[optional, described]  # type: ignore[valid-type]
+        annotation: Any = Annotated[optional, described]
         return inspect.Parameter(self.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
     def fields(self, value: object) -> Json:
