@@ -28,6 +28,7 @@ format: $(VENV)/.lint
 
 figures: $(VENV)/.test
 	$(BIN)/python -m studies.published
+	$(BIN)/python -m studies.readme_chart
 
 scoreboard: $(VENV)/.test
 	$(BIN)/python -m studies.scoreboard

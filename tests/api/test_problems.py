@@ -78,3 +78,12 @@ def test_the_openapi_document_describes_options_and_problems(api):
     document = api.get("/openapi.json").json()
     assert "min_segment_years" in document["components"]["schemas"]["TrendChange"]["properties"]
     assert "application/problem+json" in document["paths"]["/v1/calibrations"]["post"]["responses"]["4XX"]["content"]
+
+
+def test_a_route_takes_just_the_query_parameters_that_it_documents(deployments):
+    api = deployments["embedded"].api
+    for path, operations in api.get("/openapi.json").json()["paths"].items():
+        for method, operation in operations.items():
+            names = [each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"]
+            refusal = api.request(method, path.format(id="none", name="none"), params={"colour": "red"}).json()
+            assert refusal["remedy"] == f"This route takes {', '.join(names) or 'none'}.", (method, path)

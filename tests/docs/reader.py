@@ -2,7 +2,7 @@
 
 import os
 import re
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from unittest import mock
 
@@ -52,7 +52,7 @@ class Reader:
             self._names |= self.GIVEN[block.given](self) if block.given else {}
             exec(compile("\n" * block.line + text, title, "exec"), self._names)
             for value in self._names.values():
-                if type(value) is getattr(longevity, "Client", None):
+                if isinstance(value, longevity.Client):
                     clients.callback(value.close)
 
     def _upload(self, route, path):
@@ -61,8 +61,6 @@ class Reader:
 
     def _one_service_for_all_commands(self):
         """A command that runs on its own would take seconds to start a private one, as it does in tests/cli."""
-        if not hasattr(longevity, "Client"):
-            return nullcontext()
         return mock.patch.object(longevity.Client, "local", lambda *_, **__: longevity.Client(str(self._api.base_url)))
 
     def _webhook_call(self):

@@ -14,6 +14,8 @@ from tests.docs.shell import ROOT
 from tests.support.example_service import example_service, readers_files
 from tests.support.servers import clean_environment
 
+pytestmark = pytest.mark.filterwarnings("ignore::longevity.ResultWarning")
+
 PAGES = [page.name for page in sorted((ROOT / "docs").glob("*.md")) if "```" in page.read_text(encoding="utf-8")]
 
 

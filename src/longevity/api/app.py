@@ -48,7 +48,6 @@ def create_app(settings: Settings) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with closing(Service(settings)) as app.state.service:
-            app.openapi()  # built now, and not during the first request
             yield
 
     app = _Application(

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from typing import Annotated, Generic, TypeVar
 
 import sqlalchemy as sa
-from fastapi import Depends, Query, Request
+from fastapi import Depends, Query, Request, params
+from fastapi.dependencies.utils import get_flat_params
+from fastapi.routing import APIRoute
+from pydantic import Field
 
 from longevity.core.errors import InputError
-from longevity.core.schema import Schema
+from longevity.core.schema import GenericSchema
 from longevity.store.database import RowPage
 from longevity.store.idempotency import Attempt
 from longevity.workers.account import Account
@@ -38,12 +41,17 @@ async def _account(request: Request, service: CurrentService) -> Account:
 CurrentAccount = Annotated[Account, Depends(_account)]
 
 
+def query_names(route: APIRoute) -> list[str]:
+    """As in the OpenAPI document, which takes seconds to build."""
+    fields = get_flat_params(route.dependant)  # those of a model come without a place
+    return [each.alias for each in fields if not isinstance(each.field_info, params.Path | params.Header)]
+
+
 async def refuse_unknown_query(request: Request) -> None:
     """FastAPI would ignore a misspelt filter, and answer as if it had applied."""
     if not request.query_params:
         return
-    operation = request.app.openapi()["paths"][request.scope["route"].path_format][request.method.lower()]
-    known = [each["name"] for each in operation.get("parameters", ()) if each["in"] == "query"]
+    known = query_names(request.scope["route"])
     for name in request.query_params:
         if name not in known:
             raise InputError(
@@ -53,12 +61,11 @@ async def refuse_unknown_query(request: Request) -> None:
             )
 
 
-class Page(Schema, Generic[Item]):
+class Page(GenericSchema, Generic[Item]):
     """Newest first."""
 
     items: list[Item]
-    next_cursor: str | None
-    """Pass as `cursor` for the next page. Null on the last."""
+    next_cursor: str | None = Field(description="Pass as `cursor` for the next page. Null on the last.")
 
 
 @dataclass

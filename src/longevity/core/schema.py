@@ -15,6 +15,12 @@ class Schema(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
 
+class GenericSchema(Schema):
+    """Describe fields by `Field`. Pydantic would search the whole stack for docstrings at each use, for seconds."""
+
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
+
 class Notice(Schema):
     """A reason to doubt a result. `code` is stable; the wording is not."""
 

@@ -1,7 +1,6 @@
 """Serve the pages and their files, under policies that let them load nothing from another host.
 
-These are Starlette's routes, not FastAPI's: they stay out of the OpenAPI document, and so must not meet
-`refuse_unknown_query`, which looks routes up there.
+These are Starlette's routes, not FastAPI's: they stay out of the OpenAPI document, and take any query.
 """
 
 from functools import partial
