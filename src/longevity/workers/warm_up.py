@@ -4,13 +4,15 @@ from threadpoolctl import threadpool_limits
 
 from longevity.core.calibration import Calibration, calibrate
 from longevity.core.data.synthetic import synthetic_dataset
-from longevity.core.projection.closure import Closure
+from longevity.core.models.presets.lee_carter import LeeCarter
+from longevity.core.processes.random_walk import RandomWalk
 from longevity.core.projection.simulation import Simulation, simulate
 
 
 def warm_up() -> None:
     """Hold BLAS to one thread, and compile the kernels or load them from their cache."""
     threadpool_limits(1)
-    parameters = calibrate(synthetic_dataset(), Calibration(sex="male"))
-    for closure in (Closure(), Closure(method="kannisto")):
-        simulate(parameters, Simulation(paths=2, horizon=2, seed=0, closure=closure))
+    dataset = synthetic_dataset()
+    # Between them: both links, and both of the default closures.
+    for request in (Calibration(sex="male"), Calibration(sex="male", model=LeeCarter(), process=RandomWalk())):
+        simulate(calibrate(dataset, request), Simulation(paths=2, horizon=2, seed=0))

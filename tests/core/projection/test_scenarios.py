@@ -33,6 +33,24 @@ def test_the_kernels_agree_with_the_models_formula_and_kannisto(synthetic, name)
     assert central.survival(AGES, np.arange(30) + 50)[:, 0] == pytest.approx(np.exp(-diagonal), rel=1e-9)
 
 
+@pytest.mark.parametrize("name", ["lee_carter", "renshaw_haberman", "cbd"])
+def test_every_simulated_path_follows_the_models_formula(synthetic, name):
+    parameters = fitted(synthetic, name)
+    surface, block = (
+        parameters.surface,
+        Projector(parameters, Assumptions(closure={"method": "kannisto"})).block(1, 0, 50),
+    )
+    for step in (0, 49):
+        predictor = np.transpose(surface.loadings) @ block.indexes[step] + np.c_[surface.age_level or [0.0]]
+        if surface.cohort:
+            predictor += np.c_[surface.cohort.loading] * block.cohorts[step + 89 - AGES]
+        rates = central_rates(predictor, surface.link)
+        slope, level = np.polyfit(AGES[-10:] - 89, logit(rates[-10:]), 1)
+        older = expit(level + np.maximum(slope, 0) * np.c_[1:31])
+        survival = block.survival(np.arange(60, 120), np.full(60, step))
+        np.testing.assert_allclose(-np.log(survival), np.vstack([rates, older]), rtol=1e-12, atol=1e-15)
+
+
 def test_clipped_and_unborn_cohorts_are_random_and_fitted_ones_are_not(synthetic):
     block = Projector(fitted(synthetic, "apc"), Assumptions()).block(1, 0, 20)
     born = np.arange(2020 - 89, 2040 - 60)

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from longevity.core.errors import NumericalError
-from longevity.core.projection.kernels import predictor_to_survival
 from longevity.core.projection.tally import EXACT_PATHS, Tally
 
 LEVELS = [0.005, 0.05, 0.5, 0.95, 0.995]
@@ -55,10 +54,3 @@ def test_one_path_has_no_error_estimate():
 def test_overflowing_paths_are_an_error():
     with pytest.raises(NumericalError, match="explosive"):
         fan_of(np.array([[1.0, np.inf]]))
-
-
-def test_the_vectorised_exponential_matches_numpys():
-    predictor = np.linspace(-600, 600, 100_001)
-    survival = predictor[None].copy()
-    predictor_to_survival(survival, False)
-    assert np.abs(survival[0] * (1 + np.exp(predictor)) - 1).max() < 2e-15

@@ -36,7 +36,9 @@ def correlated_noise(
 ) -> Floats:
     """(steps, indexes, paths)"""
     root = covariance_root(covariance)
-    return root @ generator.standard_normal((steps, len(root), paths))
+    normals = generator.standard_normal((steps, len(root), paths))
+    # A product of matrices with one column takes as long as drawing the normals.
+    return np.multiply(normals, root, out=normals) if len(root) == 1 else root @ normals
 
 
 def accumulate(increments: Floats, start: Floats) -> Floats:

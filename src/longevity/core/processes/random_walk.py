@@ -44,7 +44,8 @@ class FittedRandomWalk(FittedProcess):
         drifts = np.array(self.drift)[:, None]
         if self.drift_covariance:
             drifts = drifts + correlated_noise(for_drift, self.drift_covariance, 1, paths)
-        increments = correlated_noise(for_noise, self.covariance, steps, paths) + drifts
+        increments = correlated_noise(for_noise, self.covariance, steps, paths)
+        increments += drifts
         return accumulate(increments, np.array(self.start)[:, None]), np.broadcast_to(drifts, increments.shape)
 
     def expected(self, steps: int) -> Floats:

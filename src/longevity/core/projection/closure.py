@@ -6,10 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from longevity.core.arrays import Floats
-from longevity.core.models.likelihood import Link, central_rates, predictor_of
+from longevity.core.models.likelihood import Link, predictor_of
+from longevity.core.projection.kernels import predictor_to_rate_logits
 from longevity.core.schema import LONGEST_TABLE, Schema
-
-_KANNISTO_LIMIT = 0.99  # logit m exists only below 1
 
 
 class Closure(Schema):
@@ -23,19 +22,21 @@ class Closure(Schema):
     last_age: int | None = Field(default=None, ge=1, le=LONGEST_TABLE)
     """Whoever reaches this age dies within the year. Default: 120, or the last fitted age if that is higher."""
 
-    def line(self, predictor: Floats, link: Link) -> Floats:
-        """(2, paths): the level at the last age and the slope, from the predictor (oldest ages, paths).
+    def lines(self, predictor: Floats, link: Link) -> Floats:
+        """(years, 2, paths): the level at the last age and the slope. Overwrites predictor (years, oldest ages, paths).
 
         The slope is never negative: a noisy fit must not make mortality fall with age.
         """
+        logits, count = np.ascontiguousarray(predictor), predictor.shape[1]
         if self.method == "kannisto":
-            log_rates = predictor if link == "log" else np.log(central_rates(np.maximum(predictor, -700), link))
-            log_rates = np.minimum(log_rates, np.log(_KANNISTO_LIMIT))
-            logits = log_rates - np.log(1 - np.exp(log_rates))
-        else:
-            logits = predictor if link == "logit" else predictor_of(np.exp(np.clip(predictor, -700, 6)), "logit")
+            predictor_to_rate_logits(logits.reshape(-1, logits.shape[2]), link == "log")
+        elif link == "log":
+            logits = predictor_of(np.exp(np.clip(logits, -700, 6)), "logit")
         if self.method == "constant":
-            return np.stack([logits[-1], np.zeros_like(logits[-1])])
-        distances = np.arange(len(logits)) - (len(logits) - 1) / 2
-        slope = np.maximum(distances @ logits / (distances @ distances), 0)
-        return np.stack([logits.mean(axis=0) + slope * distances[-1], slope])
+            return np.stack([logits[:, -1], np.zeros_like(logits[:, -1])], axis=1)
+        distances = np.arange(count) - (count - 1) / 2
+        lines: Floats = np.array([np.ones(count), distances]) @ logits
+        level, slope = lines[:, 0], lines[:, 1]
+        np.maximum(slope / (distances @ distances), 0, out=slope)
+        np.add(level / count, slope * distances[-1], out=level)
+        return lines

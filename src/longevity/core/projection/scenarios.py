@@ -18,6 +18,7 @@ from longevity.core.schema import Notice, Schema
 BLOCK_PATHS = 1024
 """Part of what a seed means: changing it changes every simulated number."""
 _SAMPLE_PATHS = 8  # consecutive paths that share a bootstrap sample
+_CACHED_VALUES = 50_000  # so many are still in the processor's cache for a second pass
 _DEFAULT_LAST_AGE = 120
 _CLOSURE_NEEDS_AGE = 80
 
@@ -185,20 +186,30 @@ class Scenarios:
     def survival(self, ages: Ints, steps: Ints) -> Floats:
         """(cells, paths): one-year survival probabilities at ascending ages. Step 0 is the first projected year."""
         projector = self.projector
-        # The kernels do not check bounds.
+        # Not every kernel checks bounds.
         if ages[0] < projector.first_age or steps.min() < 0 or steps.max() >= len(self.indexes):
             raise IndexError("a cell lies outside the projection")
         out = np.empty((len(ages), self.paths))
         alive = np.searchsorted(ages, projector.last_age)
         fitted = 0 if projector.is_one_line else min(np.searchsorted(ages, projector.last_fitted_age + 1), alive)
         if fitted:
-            self._predictor(out[:fitted], ages[:fitted], steps[:fitted])
-            kernels.predictor_to_survival(out[:fitted], projector.parameters.surface.link == "log")
+            cells = self.rates_or_odds(ages[:fitted], steps[:fitted], out[:fitted])
+            if projector.parameters.surface.link == "log":
+                kernels.rates_to_survival(cells)
+            else:
+                np.reciprocal(np.add(cells, 1, out=cells), out=cells)
         if fitted < alive:
             distances = (ages[fitted:alive] - projector.last_fitted_age).astype(np.float64)
             is_kannisto = projector.closure.method == "kannisto"
             kernels.fill_line_survival(out[fitted:alive], distances, steps[fitted:alive], self._lines, is_kannisto)
         out[alive:] = 0.0
+        return out
+
+    def rates_or_odds(self, ages: Ints, steps: Ints, out: Floats) -> Floats:
+        """Fill out (cells, paths), at fitted ages, with m under the log link and q / (1 - q) under the logit."""
+        assert out.shape == (len(ages), self.paths) and len(steps) == len(ages)
+        positions = ages - self.projector.first_age
+        kernels.fill_exponentials(out, positions, steps, self.terms, self.indexes, self.cohorts, self._index_ranges)
         return out
 
     def overflowed(self, survival: Floats, steps: int | slice = slice(None)) -> bool:
@@ -215,6 +226,15 @@ class Scenarios:
         alive, total = kernels.line_survivors(self._lines[steps[0]], distance, len(ages) - int(closes))
         return total + 0.5 if closes else total + 0.5 * (1 - alive)
 
+    @cached_property
+    def _index_ranges(self) -> Floats:
+        """As `kernels.fill_exponentials` takes them."""
+        if len(self.terms) > 1 or self.indexes.shape[1] > 1 or len(self.cohorts):
+            return np.empty((0, 2))
+        least, most = self.indexes.min(axis=2) / 2, self.indexes.max(axis=2) / 2
+        with np.errstate(invalid="ignore"):  # an index may have overflowed
+            return np.hstack([most + least, most - least])
+
     def _predictor(self, out: Floats, ages: Ints, steps: Ints) -> Floats:
         kernels.fill_predictor(out, ages - self.projector.first_age, steps, self.terms, self.indexes, self.cohorts)
         return out
@@ -229,10 +249,14 @@ class Scenarios:
             np.subtract(lines[:, 0], lines[:, 1], out=lines[:, 1])
             return lines
         ages = np.arange(max(top + 1 - projector.closure.fit_ages, projector.first_age), top + 1)
-        buffer, link = np.empty((len(ages), self.paths)), projector.parameters.surface.link
-        return np.stack(
-            [projector.closure.line(self._predictor(buffer, ages, np.full(len(ages), s)), link) for s in range(years)]
-        )
+        lines, link = np.empty((years, 2, self.paths)), projector.parameters.surface.link
+        batch = max(_CACHED_VALUES // (len(ages) * self.paths), 1)
+        for start in range(0, years, batch):
+            steps = np.arange(start, min(start + batch, years))
+            predictor = np.empty((len(steps), len(ages), self.paths))
+            self._predictor(predictor.reshape(-1, self.paths), np.tile(ages, len(steps)), np.repeat(steps, len(ages)))
+            lines[steps] = projector.closure.lines(predictor, link)
+        return lines
 
 
 def _side_by_side(groups: tuple[Floats, ...]) -> Floats:
