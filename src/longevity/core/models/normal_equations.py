@@ -7,9 +7,9 @@ matrix has three block-diagonal groups. The largest is eliminated, and only the 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dpotrf, dpotrs
 
-from longevity.core.arrays import Floats
+from longevity.core.arrays import Floats, kernel
 from longevity.core.models.terms import Structure, Terms
 
 _AGE, _YEAR, _COHORT = 0, 1, 2
@@ -75,20 +75,20 @@ class NormalEquations:
     def solve(self, damping: float) -> Step:
         """`damping` (Levenberg-Marquardt) must be above zero: unconstrained, the matrix is singular."""
         large, other = (_AGE, _YEAR) if self._gradients[_AGE].size > self._gradients[_YEAR].size else (_YEAR, _AGE)
-        blocks = [_damped(block, damping) for block in self._blocks]
-        gradients = self._gradients
+        blocks, gradients = self._blocks, self._gradients
         count, width = gradients[large].shape
         split = gradients[other].size
 
-        whiten = np.linalg.inv(np.linalg.cholesky(blocks[large]))
+        whiten = np.linalg.inv(np.linalg.cholesky(_damped(blocks[large], damping)))
         to_other = self._cross[_AGE, _YEAR] if large == _AGE else self._cross[_AGE, _YEAR].T
-        coupling = np.hstack([to_other, self._cross[large, _COHORT], gradients[large].reshape(-1, 1)])
+        coupling = np.concatenate([to_other, self._cross[large, _COHORT], gradients[large].reshape(-1, 1)], axis=1)
         whitened = (whiten @ coupling.reshape(count, width, -1)).reshape(count * width, -1)
         reduced = -(whitened.T @ whitened)
         matrix = reduced[:-1, :-1]
-        _add_blocks(matrix[:split, :split], blocks[other])
-        _add_blocks(matrix[split:, split:], blocks[_COHORT])
-        matrix[:split, split:] += self._cross[other, _COHORT]
+        _add_blocks(reduced, 0, _damped(blocks[other], damping))
+        if gradients[_COHORT].size:
+            _add_blocks(reduced, split, _damped(blocks[_COHORT], damping))
+            matrix[:split, split:] += self._cross[other, _COHORT]
         right = np.concatenate([gradients[other].ravel(), gradients[_COHORT].ravel()]) + reduced[:-1, -1]
         rest = self._solve_rest(matrix, right) if len(right) else right
 
@@ -102,12 +102,14 @@ class NormalEquations:
         return Step(steps[_AGE], steps[_YEAR], steps[_COHORT], decrement)
 
     def _solve_rest(self, matrix: Floats, right: Floats) -> Floats:
-        factor = cho_factor(matrix, check_finite=False)
-        step: Floats = cho_solve(factor, right, check_finite=False)
+        factor, failed = dpotrf(matrix)  # at this size, cho_factor's checks take as long as the work
+        if failed:
+            raise np.linalg.LinAlgError
+        step: Floats = dpotrs(factor, right)[0]
         if self._held_still is None:
             return step
         barred = np.concatenate([np.zeros(len(right) - len(self._held_still)), self._held_still])
-        response = cho_solve(factor, barred, check_finite=False)  # a Lagrange multiplier's effect
+        response = dpotrs(factor, barred)[0]  # a Lagrange multiplier's effect
         return np.asarray(step - response * (barred @ step) / (barred @ response))
 
 
@@ -118,15 +120,22 @@ def _weighted_squares(weights: Floats, rows: Floats) -> Floats:
     return (weights @ products).reshape(len(weights), width, width)
 
 
+@kernel
 def _damped(blocks: Floats, damping: float) -> Floats:
     """A parameter that no weighted cell informs gets a unit diagonal, and so stays where it is."""
     damped = blocks.copy()
-    diagonal = np.einsum("nii->ni", damped)
-    diagonal[...] = np.where(diagonal > 0, diagonal * (1 + damping), 1.0)
+    for n in range(len(blocks)):
+        for i in range(blocks.shape[1]):
+            damped[n, i, i] = blocks[n, i, i] * (1 + damping) if blocks[n, i, i] > 0 else 1.0
     return damped
 
 
-def _add_blocks(matrix: Floats, blocks: Floats) -> None:
+@kernel
+def _add_blocks(matrix: Floats, start: int, blocks: Floats) -> None:
+    """Along the diagonal, from row `start`."""
     count, width, _ = blocks.shape
-    positions = np.arange(count * width).reshape(count, width)
-    matrix[positions[:, :, None], positions[:, None, :]] += blocks
+    for n in range(count):
+        corner = start + n * width
+        for i in range(width):
+            for j in range(width):
+                matrix[corner + i, corner + j] += blocks[n, i, j]

@@ -12,6 +12,7 @@ from longevity.core.models.terms import Axes, Structure, Terms
 _TOLERANCE = 1e-7  # on the fall in deviance that a full step promises
 _LEAST_DAMPING = 1e-11
 _MAX_ITERATIONS = 200
+_STEP_LENGTHS = [0.5**halvings for halvings in range(12)]
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def maximise(
                 damping *= 100
                 continue
             rounding = 1e-14 * abs(loss)
-            for length in 0.5 ** np.arange(12):
+            for length in _STEP_LENGTHS:
                 trial = step.applied(terms, structure, length)
                 if (trial_loss := likelihood.total_loss(trial.eta)) <= loss + rounding:
                     terms, loss = trial, trial_loss
