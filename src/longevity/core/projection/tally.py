@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from longevity.core.arrays import Floats, Ints, kernel
 from longevity.core.errors import NumericalError
+from longevity.core.quantile_errors import quantiles_with_errors
 from longevity.core.schema import Schema
 
 EXACT_PATHS = 20_000
@@ -90,15 +91,11 @@ class Tally:
         return np.array([sums.sum(axis=0), squares.sum(axis=0), least.min(axis=0), most.max(axis=0)])
 
     def fan(self, levels: Sequence[float]) -> Fan:
-        count, probabilities = self._count, np.array(levels, dtype=np.float64)
+        count = self._count
         sums, squares = self._totals()[:2]
         shift = sums / count
         deviation = np.sqrt(np.maximum(squares - count * shift**2, 0) / max(count - 1, 1))
-        # The rank of a sample quantile is binomial, so one standard error either side brackets the value's.
-        margin = np.sqrt(probabilities * (1 - probabilities)) / np.sqrt(count)  # as one root, it can underflow to 0
-        around = np.clip([probabilities - margin, probabilities, probabilities + margin], 0, 1)
-        below, quantiles, above = self._quantiles(around.ravel()).reshape(3, len(levels), len(shift))
-        errors = (above - below) * (margin / (around[2] - around[0]))[:, None]
+        quantiles, errors = quantiles_with_errors(self._quantiles, levels, count)
         names = [np.format_float_positional(level) for level in levels]
         error = MonteCarloError(
             mean=(deviation / np.sqrt(count)).tolist(),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from longevity.core.arrays import Floats
+from longevity.core.quantile_errors import quantiles_with_errors
 from longevity.core.schema import Schema
 from longevity.core.valuation.histogram import Histogram, histogram_of
 
@@ -18,11 +19,8 @@ def mean_of(values: Floats) -> Estimate:
 
 
 def value_at_risk(losses: Floats, confidence: float) -> Estimate:
-    """The error comes from the quantiles one binomial standard deviation either side."""
-    margin = np.sqrt(confidence * (1 - confidence)) / np.sqrt(len(losses))  # as one root, it can underflow to 0
-    levels = np.clip([confidence - margin, confidence, confidence + margin], 0, 1)
-    below, value, above = np.quantile(losses, levels)
-    return Estimate(value=value, standard_error=(above - below) * margin / (levels[2] - levels[0]))
+    values, errors = quantiles_with_errors(lambda at: np.quantile(losses, at)[:, None], [confidence], len(losses))
+    return Estimate(value=values.item(), standard_error=errors.item())
 
 
 def tail_value_at_risk(losses: Floats, confidence: float) -> Estimate:
