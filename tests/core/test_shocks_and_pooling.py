@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from longevity.core.calibration import Calibration, calibrate
+from longevity.core.calibration import Calibration, basis, bootstrap_samples, calibrate
 from longevity.core.data.synthetic import LEVEL_CORNERS, synthetic_dataset
 from longevity.core.errors import InputError
 from longevity.core.projection.simulation import Simulation, simulate
@@ -69,6 +69,22 @@ def test_credibility_mixes_the_two_distributions(synthetic):
 def test_references_are_cut_at_the_calibrations_last_year(synthetic):
     whole, cut = (level_changes(synthetic, (1950, 2000), [each])[0] for each in (synthetic, synthetic.until(2000)))
     assert whole == cut
+
+
+def test_a_job_fits_its_data_once_and_its_parts_share_the_references(synthetic, monkeypatch):
+    fitted_years, fit_model = [], basis.fit_model
+    monkeypatch.setattr(
+        basis, "fit_model", lambda problem: fitted_years.append(problem.axes.years[0]) or fit_model(problem)
+    )
+    request, _ = Calibration(sex="male", years=(1991, 2019), bootstrap={"samples": 2, "seed": 1}).with_defaults(
+        synthetic
+    )
+    whole = calibrate(synthetic, request, references=[synthetic])
+    assert fitted_years == [1991, 1900]
+    (part,) = bootstrap_samples(synthetic, request, range(1, 2), lambda _: None, [synthetic])
+    assert fitted_years == [1991, 1900, 1991] and part.process == whole.samples[1].process
+    (other,) = bootstrap_samples(synthetic, request, range(1, 2), lambda _: None, [synthetic_dataset(2)])
+    assert other.process != part.process
 
 
 def test_references_that_cannot_be_used_are_refused(synthetic):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from longevity.core.arrays import nullable
 from longevity.core.calibration.basis import Basis
 from longevity.core.calibration.request import Calibration
-from longevity.core.calibration.samples import Sample, bootstrap_samples, sample_doubts
+from longevity.core.calibration.samples import Sample, sample_doubts, samples_around
 from longevity.core.data.grid import Dataset
 from longevity.core.parameter_set import Dynamics, ParameterSet, PeriodIndex, Source
 from longevity.core.plausibility import doubts_about
@@ -31,9 +31,7 @@ def calibrate(
     jumps, shock_warnings = basis.shocks(calibration)
     progress(0.9 * first_share)
     if bootstrap and samples is None:
-        samples = bootstrap_samples(
-            dataset, calibration, range(bootstrap.samples), part_of(progress, first_share, 1), references
-        )
+        samples = samples_around(basis, bootstrap, range(bootstrap.samples), part_of(progress, first_share, 1))
     sample_warnings = sample_doubts(samples or [], bootstrap.samples) if bootstrap else []
     ages, years = problem.axes.ages, problem.axes.years
     trends = calibrated.process.trends(years[-1] - history.years[-1])

@@ -1,7 +1,8 @@
 """The model fit that a process is calibrated on, once shocks, refits and reference populations are settled."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from longevity.core.calibration.request import Calibration
 from longevity.core.data.grid import Dataset
 from longevity.core.errors import NumericalError
 from longevity.core.models.fitting import ModelFit, fit_model
+from longevity.core.models.problem import Problem
 from longevity.core.pooling import pool_changes
 from longevity.core.processes.base import IndexHistory, Process
 from longevity.core.processes.pooled import PooledChanges
@@ -29,6 +31,28 @@ def index_history(fit: ModelFit) -> IndexHistory:
         first_effect=float(fit.terms.b[:, 0].mean()),
         other_drift=float(fit.terms.d.mean() + cohort_drift * fit.terms.b0.mean()),
     )
+
+
+@dataclass(frozen=True)
+class _References:
+    """Equal if the data and the calibration are."""
+
+    key: tuple[str, ...]
+    problems: list[Problem] = field(compare=False)
+
+    @classmethod
+    def of(cls, dataset: Dataset, calibration: Calibration, references: Sequence[Dataset]) -> Self:
+        key = (calibration.model_dump_json(), *(each.content_hash for each in (dataset, *references)))
+        return cls(key, calibration.pose_references(dataset, references))
+
+
+@lru_cache(maxsize=2)  # every part of a split job, and its merge, needs the same pools
+def _pools(references: _References) -> Sequence[PooledChanges]:
+    fits = [fit_model(problem) for problem in references.problems]
+    if not all(fit.converged for fit in fits):
+        cause = "The model did not converge on a reference dataset."
+        raise NumericalError(cause, field="reference_datasets", remedy="Choose a simpler model.")
+    return tuple(pool_changes([index_history(fit) for fit in fits]))
 
 
 @dataclass(frozen=True)
@@ -53,11 +77,8 @@ class Basis:
             later = {"years": (refit[0], int(fit.problem.axes.years[-1])), "process": refit[1]}
             calibration = calibration.model_copy(update=later)
             fit = fit_model(calibration.pose(dataset))
-        others = [fit_model(problem) for problem in calibration.pose_references(dataset, references)]
-        if not all(other.converged for other in others):
-            cause = "The model did not converge on a reference dataset."
-            raise NumericalError(cause, field="reference_datasets", remedy="Choose a simpler model.")
-        return cls(fit, calibration.process, excluded, pool_changes(list(map(index_history, others))) if others else ())
+        pools = _pools(_References.of(dataset, calibration, references)) if references else ()
+        return cls(fit, calibration.process, excluded, pools)
 
     def history(self, fit: ModelFit) -> IndexHistory:
         return replace(index_history(fit), pools=self.pools)

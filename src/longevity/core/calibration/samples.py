@@ -7,6 +7,7 @@ from longevity.core.calibration.basis import Basis
 from longevity.core.calibration.request import Calibration
 from longevity.core.data.grid import Dataset
 from longevity.core.errors import NumericalError
+from longevity.core.models.bootstrap import Bootstrap
 from longevity.core.parameter_set import Dynamics
 from longevity.core.schema import Notice, Progress
 
@@ -22,8 +23,12 @@ def bootstrap_samples(
 ) -> list[Sample]:
     """Those of these numbers that have a usable fit. `calibration` has its defaults filled in."""
     assert calibration.bootstrap is not None
-    basis, samples = Basis.of(dataset, calibration, references), []
-    for done, refit in enumerate(calibration.bootstrap.refits(basis.fit, numbers)):
+    return samples_around(Basis.of(dataset, calibration, references), calibration.bootstrap, numbers, progress)
+
+
+def samples_around(basis: Basis, bootstrap: Bootstrap, numbers: range, progress: Progress) -> list[Sample]:
+    samples = []
+    for done, refit in enumerate(bootstrap.refits(basis.fit, numbers)):
         progress(done / len(numbers))
         if refit is not None:
             with suppress(NumericalError):
