@@ -1,4 +1,4 @@
-"""Time the named cases, or all. Ends with status 1 if a peer's answer disagrees, or a peer fails."""
+"""Time the named cases, or all. Ends with status 1 if a peer's answer disagrees, or a case fails."""
 
 import argparse
 import os
@@ -13,7 +13,7 @@ os.environ["VECLIB_MAXIMUM_THREADS"] = "1"
 
 def main() -> int:
     from benchmarks.registry import CASES
-    from benchmarks.report import run_case
+    from benchmarks.report import run_case, write_tables
 
     listing = "\n".join(f"  {name:<20}{case.__doc__}" for name, case in CASES.items())
     parser = argparse.ArgumentParser(
@@ -23,12 +23,22 @@ def main() -> int:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("cases", nargs="*", metavar="CASE")
-    names = parser.parse_args().cases or list(CASES)
+    parser.add_argument("--write", action="store_true", help="also rewrite the figures in docs/performance.md")
+    arguments = parser.parse_args()
+    names = arguments.cases or list(CASES)
+    if arguments.write and arguments.cases:
+        parser.error("--write needs every case, so name none")
     if unknown := [name for name in names if name not in CASES]:
         parser.error(f"no case is called {', '.join(unknown)}; choose from {', '.join(CASES)}")
     print(f"{platform.platform()}, Python {platform.python_version()}, one thread, wall time")
-    passed = [run_case(name, CASES[name]) for name in names]
-    return 0 if all(passed) else 1
+    rows = [row for name in names for row in run_case(name, CASES[name])]
+    if not all(row.sound for row in rows):
+        return 1
+    if arguments.write:
+        if any(row.absent for row in rows):
+            sys.exit("docs/performance.md is left as it is: its figures need every peer and data file.")
+        write_tables(rows)
+    return 0
 
 
 if __name__ == "__main__":

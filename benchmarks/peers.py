@@ -17,28 +17,28 @@ _R_SCRIPTS = Path(__file__).parent / "r"
 _R_PACKAGE_ABSENT = 3  # the status that r/timed.R ends with
 
 
-def pystmomo() -> tuple[str, Any]:
+def python_peer(name: str) -> tuple[str, Any]:
     """Its name with its version, and the module."""
-    if importlib.util.find_spec("pystmomo") is None:
-        raise AbsentError("the peer, pyStMoMo, is not installed")
-    module = importlib.import_module("pystmomo")
-    return f"pyStMoMo {module.__version__}", module
+    if importlib.util.find_spec(name.lower()) is None:
+        raise AbsentError(f"the peer, {name}, is not installed")
+    module = importlib.import_module(name.lower())
+    return f"{name} {module.__version__}", module
 
 
 def pystmomo_lee_carter(experience: Experience) -> Any:
     weights = np.ones_like(experience.deaths)  # by default it leaves out the corner cohorts
-    return (
-        pystmomo()[1].lc().fit(experience.deaths, experience.exposures, experience.ages, experience.years, wxt=weights)
-    )
+    model = python_peer("pyStMoMo")[1].lc()
+    return model.fit(experience.deaths, experience.exposures, experience.ages, experience.years, wxt=weights)
 
 
-def run_r(package: str, columns: dict[str, Any]) -> tuple[str, float, Floats]:
-    """Run r/PACKAGE.R on a table: the peer's name, its seconds without R's start-up, and its answers."""
+def run_r(package: str, script: str, columns: dict[str, Any]) -> tuple[str, float, Floats]:
+    """Run r/SCRIPT.R on a table: the peer's name, its seconds without R's start-up, and its answers."""
     if (rscript := shutil.which("Rscript")) is None:
         raise AbsentError(f"the peer, R with {package}, is not installed")
     rows = [columns, *np.column_stack(list(columns.values())).tolist()]
     table = "".join(",".join(map(str, row)) + "\n" for row in rows)
-    done = subprocess.run([rscript, "timed.R", package], input=table, cwd=_R_SCRIPTS, capture_output=True, text=True)
+    command = [rscript, "timed.R", package, script]
+    done = subprocess.run(command, input=table, cwd=_R_SCRIPTS, capture_output=True, text=True)
     if done.returncode == _R_PACKAGE_ABSENT:
         raise AbsentError(f"the peer, R's {package}, is not installed")
     done.check_returncode()

@@ -1,6 +1,6 @@
-"""To add a case, write a function with a one-line docstring that returns a `Result`, and list it here."""
+"""To add a case, write a function with a one-line docstring that yields `Row`s, and list it here."""
 
-from benchmarks.cases import fitting, projection, start_up, trends, valuation
+from benchmarks.cases import death_rates, fitting, service, simulation, start_up, trends, valuation
 from benchmarks.measure import Case
 
 CASES: dict[str, Case] = {
@@ -10,11 +10,12 @@ CASES: dict[str, Case] = {
         fitting.lee_carter,
         fitting.plat,
         fitting.bootstrap,
-        fitting.calibration,
-        projection.million_paths,
-        projection.death_probabilities,
-        valuation.policies,
-        valuation.million_policies,
+        death_rates.death_rates,
+        death_rates.ten_times,
+        service.small_job,
         start_up.cold_start,
+        fitting.calibration,
+        simulation.life_expectancies,
+        valuation.policies,
     )
 }

@@ -1,9 +1,8 @@
-"""One Celery worker against two on a large simulation, what the API serves meanwhile, and a small job's overhead.
+"""One Celery worker against two on a large simulation, and what the API serves meanwhile.
 
 python -m benchmarks.scaling
 """
 
-import statistics
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -15,20 +14,6 @@ from tests.support.servers import Postgres, Process, eventually
 
 _LARGE = {"parameter_set": "p", "paths": 3_000_000, "seed": 1}
 _CALLERS = 4
-
-
-def _prepare(api: Caller) -> None:
-    api.upload("d")
-    api.run("calibrations", dataset="d", sex="male", name="p")
-
-
-def _overhead(api: Caller) -> str:
-    extra = []
-    for _ in range(30):
-        started = time.perf_counter()
-        job = api.post("/v1/simulations", json={"parameter_set": "p", "paths": 1000}, params={"wait": 60}).json()
-        extra.append(time.perf_counter() - started - job["timings"]["compute_seconds"])
-    return f"a small job takes {1000 * statistics.median(extra):.0f} ms (median) beyond its compute time"
 
 
 def _request_rate(api: Caller) -> str:
@@ -48,27 +33,25 @@ def _request_rate(api: Caller) -> str:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, closing(Postgres()) as postgres:
-        with closing(Deployment(Path(folder))) as embedded:
-            _prepare(embedded.api)
-            print(f"embedded: {_overhead(embedded.api)}")
-        with closing(Deployment(Path(folder), postgres)) as service:
-            api = service.api
-            _prepare(api)
-            print(f"distributed: {_overhead(api)}")
-            one = api.run("simulations", **_LARGE)
-            second = Process(["longevity", "worker"], service.environment)
-            try:
-                eventually(lambda: api.get("/health/ready").json()["workers"] == 2)
-                two = api.run("simulations", **_LARGE)
-                slow, fast = (job["timings"]["compute_seconds"] for job in (one, two))
-                same = "the same" if one["result"] == two["result"] else "DIFFERENT"
-                print(
-                    f"one worker {slow:.1f} s, two {fast:.1f} s: {slow / fast:.2f} times as fast, with {same} numbers"
-                )
-                print(_request_rate(api))
-            finally:
-                second.kill()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Postgres()) as postgres,
+        closing(Deployment(Path(folder), postgres)) as service,
+    ):
+        api = service.api
+        api.upload("d")
+        api.run("calibrations", dataset="d", sex="male", name="p")
+        one = api.run("simulations", **_LARGE)
+        second = Process(["longevity", "worker"], service.environment)
+        try:
+            eventually(lambda: api.get("/health/ready").json()["workers"] == 2)
+            two = api.run("simulations", **_LARGE)
+            slow, fast = (job["timings"]["compute_seconds"] for job in (one, two))
+            same = "the same" if one["result"] == two["result"] else "DIFFERENT"
+            print(f"one worker {slow:.1f} s, two {fast:.1f} s: {slow / fast:.2f} times as fast, with {same} numbers")
+            print(_request_rate(api))
+        finally:
+            second.kill()
 
 
 if __name__ == "__main__":

@@ -3,17 +3,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 
-from benchmarks.measure import Result
+from benchmarks.measure import Row
 
 _WORKER_START = "from longevity.workers.warm_up import warm_up; warm_up()"
 
 
-def cold_start() -> Result:
+def cold_start() -> Iterator[Row]:
     """Start Python, import, compile, calibrate and simulate as a new worker does, with an empty Numba cache."""
     with tempfile.TemporaryDirectory() as cache:
-        cold, warm = _start_seconds(cache), _start_seconds(cache)
-    return Result(cold, f"the next start takes {warm:.2f} s")
+        yield Row("a worker's first start, with compilation", _start_seconds(cache))
+        yield Row("its next start", _start_seconds(cache))
 
 
 def _start_seconds(cache: str) -> float:

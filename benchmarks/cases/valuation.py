@@ -1,10 +1,11 @@
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from benchmarks.cases.fitting import DEFAULT
 from benchmarks.data import england_and_wales
-from benchmarks.measure import Result, in_new_process, peak_memory, timed
+from benchmarks.measure import Row, in_new_process, peak_memory, timed
 from longevity.core.calibration import calibrate
 from longevity.core.parameter_set import ParameterSet
 from longevity.core.valuation.book import Book
@@ -12,29 +13,21 @@ from longevity.core.valuation.portfolio import LIFELONG, UNSTATED, Portfolio
 from longevity.core.valuation.run_off import RunOff, value_run_off
 
 
-def policies() -> Result:
-    """100,000 synthetic policies of both sexes, each with its own mortality multiplier, on 10,000 paths."""
-    return _measured(100_000)
-
-
-def million_policies() -> Result:
-    """The same with a million policies."""
-    return _measured(1_000_000)
-
-
-def _measured(count: int) -> Result:
+def policies() -> Iterator[Row]:
+    """Value synthetic policies of both sexes, each with its own mortality multiplier, on 10,000 paths."""
     sexes = ("female", "male")
     sets: dict[str | None, ParameterSet] = {
         sex: calibrate(england_and_wales(), DEFAULT.model_copy(update={"sex": sex})) for sex in sexes
     }
     _value(sets, _synthetic_book(10), 2)  # compiles
-    return in_new_process(partial(_timed_valuation, sets, count))
+    for count in (100_000, 1_000_000):
+        yield in_new_process(partial(_timed_valuation, sets, count))
 
 
-def _timed_valuation(sets: dict[str | None, ParameterSet], count: int) -> Result:
+def _timed_valuation(sets: dict[str | None, ParameterSet], count: int) -> Row:
     _value(sets, _synthetic_book(10), 2)  # loads the kernels
     seconds, _ = timed(partial(_value, sets, _synthetic_book(count), 10_000))
-    return Result(seconds, f"peak memory {peak_memory()}")
+    return Row(f"valuing {count:,} synthetic policies on 10,000 paths", seconds, peak_memory())
 
 
 def _value(sets: dict[str | None, ParameterSet], portfolio: Portfolio, paths: int) -> None:
