@@ -4,7 +4,9 @@ from urllib.parse import quote_plus
 import pytest
 
 from tests.support.deployment import Deployment
+from tests.support.hmd import hmd_files
 from tests.support.hmd_site import PASSWORD, USERNAME, HmdSite
+from tests.support.report_page import Page, words_of
 
 
 @pytest.fixture(scope="module")
@@ -52,8 +54,22 @@ def test_a_request_holds_only_a_code_and_a_name(service, fields):
     assert service.api.refusal("hmd-downloads", **{"country": "SYN"} | fields)["field"] in fields
 
 
-def test_without_a_login_the_request_is_refused_at_once(site, tmp_path):
-    with closing(Deployment(tmp_path, hmd_url=site.url)) as bare:
-        problem = bare.api.refusal("hmd-downloads", country="SYN")
-        assert problem["code"] == "hmd_not_configured" and "LONGEVITY_HMD_USERNAME" in problem["remedy"]
-        assert not bare.api.get("/v1/jobs").json()["items"]
+def test_without_a_login_the_request_is_refused_at_once(deployments):
+    bare = deployments["embedded"].api
+    problem = bare.refusal("hmd-downloads", country="SYN")
+    assert problem["code"] == "hmd_not_configured" and "LONGEVITY_HMD_USERNAME" in problem["remedy"]
+    assert not bare.get("/v1/hmd-downloads").json()["items"]
+
+
+def test_reports_credit_the_data_and_give_the_cause_of_a_failure(service, site):
+    api = service.api
+    site.files = {f"/File/GetDocument/hmd.v6/AUS/STATS/{name}": content for name, content in hmd_files("AUS")}
+    download = Page(api, api.run("hmd-downloads", country="AUS")["id"])
+    assert "years 1921 to 2020" in download.text and "Age 65" in words_of(download.charts[0])
+    calibration = Page(api, api.run("calibrations", dataset="AUS", sex="male", years=[1980, 2019])["id"])
+    assert len(calibration.charts) == 5
+    for page in (download, calibration):
+        assert "AUS.Deaths_1x1.txt: Australia, Deaths (period 1x1), Last modified: 29 Nov 2022" in page.text
+        assert "Max Planck Institute" in page.text and "Synthetic" not in page.text
+    failed = api.job(api.submit("hmd-downloads", country="XYZ"), wait=60)
+    assert f"The job failed: {failed['error']['message']}" in Page(api, failed["id"]).text

@@ -41,6 +41,19 @@ def _body_schema(operation):
     return operation.schema.raw_schema["components"]["schemas"].get(name, {})
 
 
+def _spell_ranges_as_lists(node):
+    if isinstance(node, dict) and (pair := node.get("prefixItems")) and pair == pair[:1] * node.get("maxItems", 0):
+        node["items"] = node.pop("prefixItems")[0]
+    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        _spell_ranges_as_lists(child)
+
+
+@schemathesis.hook
+def before_load_schema(context, raw_schema):
+    """Schemathesis turns an answer's `prefixItems` into a form that its validator refuses. This means the same."""
+    _spell_ranges_as_lists(raw_schema)
+
+
 @schemathesis.hook
 def before_call(context, case, kwargs):
     if isinstance(case.body, dict):

@@ -8,10 +8,10 @@ from longevity.core.errors import TooManyError
 from longevity.settings import Settings
 from longevity.store import jobs
 from longevity.store.library import Library, StorableParameterSet
+from longevity.store.opening import prepare_database
 from longevity.workers.kinds.base import Context
 from longevity.workers.kinds.registry import KINDS
 from longevity.workers.runner import Runner
-from longevity.workers.service import prepare_database
 from longevity.workers.submission import enqueue, prepare
 
 ENDLESS = {"paths": 1_000_000, "reserve_after": list(range(1, 51))}

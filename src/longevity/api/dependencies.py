@@ -9,10 +9,9 @@ import sqlalchemy as sa
 from fastapi import Depends, Query, Request, params
 from fastapi.dependencies.utils import get_flat_params
 from fastapi.routing import APIRoute
-from pydantic import Field
 
 from longevity.core.errors import InputError
-from longevity.core.schema import GenericSchema
+from longevity.core.schema import Schema
 from longevity.store.database import RowPage
 from longevity.store.idempotency import Attempt
 from longevity.workers.account import Account
@@ -61,11 +60,12 @@ async def refuse_unknown_query(request: Request) -> None:
             )
 
 
-class Page(GenericSchema, Generic[Item]):
+class Page(Schema, Generic[Item]):
     """Newest first."""
 
     items: list[Item]
-    next_cursor: str | None = Field(description="Pass as `cursor` for the next page. Null on the last.")
+    next_cursor: str | None
+    """Pass as `cursor` for the next page. Null on the last."""
 
 
 @dataclass

@@ -8,10 +8,9 @@ from typing import Annotated, Any, Generic, TypeVar
 import sqlalchemy as sa
 from fastapi import Query
 from fastapi.concurrency import run_in_threadpool
-from pydantic import Field
 
 from longevity.core.errors import Failure
-from longevity.core.schema import GenericSchema, Notice, Schema
+from longevity.core.schema import Notice, Schema
 from longevity.store.jobs import OPEN_STATUSES, Json, Status
 from longevity.workers.account import Account
 
@@ -28,14 +27,14 @@ class Timings(Schema):
     """Null until the job has ended."""
 
 
-class JobSummary(GenericSchema, Generic[Asked]):
+class JobSummary(Schema, Generic[Asked]):
     id: str
     kind: str
     status: Status
-    progress: float = Field(description="From 0 to 1.")
-    request: Asked = Field(
-        description="With every default filled in, names pinned to ids, and the seed that was drawn."
-    )
+    progress: float
+    """From 0 to 1."""
+    request: Asked
+    """With every default filled in, names pinned to ids, and the seed that was drawn."""
     warnings: list[Notice]
     error: Failure | None
     timings: Timings

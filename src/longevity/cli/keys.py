@@ -21,7 +21,7 @@ app = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 @contextmanager
 def _transaction(data_dir: Path | None) -> "Iterator[sa.Connection]":
     from longevity.environment import load_settings
-    from longevity.workers.service import prepare_database
+    from longevity.store.opening import prepare_database
 
     with plain_errors():
         engine = prepare_database(load_settings(data_dir=data_dir))

@@ -32,7 +32,7 @@ def serve(
     from longevity.core.errors import InputError
     from longevity.environment import load_settings
     from longevity.logs import start_json_logs
-    from longevity.workers.service import needs_keys, prepare_database
+    from longevity.store.opening import needs_keys, prepare_database
 
     with plain_errors():
         settings = load_settings(data_dir=data_dir, workers=workers)
@@ -53,8 +53,8 @@ def worker(workers: Workers = None) -> None:
     """Run Celery workers for the service's Postgres and Redis."""
     from longevity.environment import load_settings
     from longevity.logs import start_json_logs
+    from longevity.store.opening import prepare_database
     from longevity.workers.celery_queue import run_worker
-    from longevity.workers.service import prepare_database
 
     with plain_errors():
         settings = _with_broker(load_settings(workers=workers))

@@ -8,17 +8,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from longevity.core.field_docs import describe_fields
+
 
 class Schema(BaseModel):
     """Immutable, refuses unknown fields, and never holds NaN."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
-
-
-class GenericSchema(Schema):
-    """Describe fields by `Field`. Pydantic would search the whole stack for docstrings at each use, for seconds."""
-
-    model_config = ConfigDict(use_attribute_docstrings=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, json_schema_extra=describe_fields)
 
 
 class Notice(Schema):

@@ -2,32 +2,15 @@
 
 from contextlib import ExitStack
 
-import sqlalchemy as sa
-
 from longevity.core.errors import UnavailableError
 from longevity.settings import Settings
-from longevity.store import keys, presence
-from longevity.store.database import open_database
+from longevity.store import presence
 from longevity.store.library import Library
-from longevity.store.schema import migrate, require_current_schema
+from longevity.store.opening import needs_keys, prepare_database
 from longevity.workers.dispatch import Dispatcher, start_sweeper
 from longevity.workers.embedded import LocalPool
 from longevity.workers.scheduling.ticks import start_ticker
 from longevity.workers.webhook_sender import WebhookSender
-
-
-def prepare_database(settings: Settings) -> sa.Engine:
-    """The embedded SQLite file migrates itself. A shared database is migrated only on command."""
-    engine = open_database(settings.database())
-    if settings.database_url is None:
-        migrate(engine)
-    require_current_schema(engine)
-    return engine
-
-
-def needs_keys(engine: sa.Engine, settings: Settings) -> bool:
-    with engine.connect() as connection:
-        return settings.require_keys or keys.any_exist(connection)
 
 
 def _dispatcher(settings: Settings) -> Dispatcher:

@@ -2,40 +2,14 @@
 
 import json
 import re
-from base64 import b64decode
-from contextlib import closing
-from html.parser import HTMLParser
-from xml.etree import ElementTree
 
 import pytest
 
 from longevity.api.reports.sources import request_text
 from longevity.version import VERSION
-from tests.support.deployment import Deployment
-from tests.support.hmd import hmd_files
-from tests.support.hmd_site import HmdSite
+from tests.support.report_page import Page, words_of
 
 MARKUP = '<script>alert("$x^{")</script>&'
-
-
-class Page(HTMLParser):
-    def __init__(self, api, job_id):
-        super().__init__()
-        self.response, self.tags, self.links, self.text = api.get(f"/v1/jobs/{job_id}/report"), set(), [], ""
-        assert self.response.headers["content-type"] == "text/html; charset=utf-8", self.response.text
-        self.feed(self.response.text)
-        self.charts = [b64decode(link.partition(",")[2]) for link in self.links if link.startswith("data:image/svg")]
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.links += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, text):
-        self.text += text
-
-
-def words_of(svg):
-    return "".join(ElementTree.fromstring(svg).itertext())
 
 
 @pytest.fixture
@@ -91,20 +65,6 @@ def test_an_open_job_has_no_report_yet_and_a_cancelled_one_has_no_result(embedde
         embedded.post(f"/v1/jobs/{job}/cancel")
     assert "The job was cancelled." in Page(embedded, job).text
     assert embedded.get(f"/v1/jobs/{job}/charts").json() == {"items": []}
-
-
-def test_real_data_is_credited_and_a_failure_gives_its_cause(tmp_path):
-    with closing(HmdSite()) as site, closing(Deployment(tmp_path, **site.settings)) as deployment:
-        api = deployment.api
-        site.files = {f"/File/GetDocument/hmd.v6/AUS/STATS/{name}": content for name, content in hmd_files("AUS")}
-        download = Page(api, api.run("hmd-downloads", country="AUS")["id"])
-        assert "years 1921 to 2020" in download.text and "Age 65" in words_of(download.charts[0])
-        calibration = Page(api, api.run("calibrations", dataset="AUS", sex="male", years=[1980, 2019])["id"])
-        for page in (download, calibration):
-            assert "AUS.Deaths_1x1.txt: Australia, Deaths (period 1x1), Last modified: 29 Nov 2022" in page.text
-            assert "Max Planck Institute" in page.text and "Synthetic" not in page.text
-        failed = api.job(api.submit("hmd-downloads", country="XYZ"), wait=60)
-        assert f"The job failed: {failed['error']['message']}" in Page(api, failed["id"]).text
 
 
 def test_the_printed_request_can_be_posted_again():

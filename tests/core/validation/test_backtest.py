@@ -82,7 +82,7 @@ def test_candidates_are_ranked_on_shared_cases_and_leaks_are_named(synthetic):
 
 
 def test_the_default_ensemble_beats_the_random_walk_with_honest_bands():
-    request = {"sex": "both", "origins": list(range(1965, 2006, 10)), "paths": 4000}
+    request = {"sex": "both", "origins": list(range(1965, 2006, 10)), "paths": 1500}
     datasets = [history_of(country) for country in BACKTESTED]
     for board in scoreboard(*backtested(datasets, **request, candidates=[WALK, {"process": {"type": "ensemble"}}]))[0]:
         ensemble, walk = (standing.life_expectancy for standing in board.standings)

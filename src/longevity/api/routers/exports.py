@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from longevity.api.dependencies import CurrentAccount
 from longevity.core.errors import InputError, NotFoundError
@@ -43,6 +43,8 @@ _MOST_HEADER_CODES, _LONGEST_HEADER_CODE = 30, 60
 
 
 class TableQuery(Schema):
+    model_config = ConfigDict(use_attribute_docstrings=True)  # FastAPI describes a query by its fields, one by one
+
     format: Literal["csv", "xlsx", "xtbml"] = "csv"
     content: Content = "death_probability"
     """`improvement` is 1 - q(x, t) / q(x, t - 1) in the table of death probabilities with the same options."""
