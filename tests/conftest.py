@@ -20,14 +20,15 @@ MODES = ["embedded", "celery"]
 
 @pytest.hookimpl(tryfirst=True)  # before xdist reads the groups
 def pytest_collection_modifyitems(items):
-    """A file stays on one xdist worker, and so do all the files that share `deployments`, which then start once.
+    """A file stays on one xdist worker. So do all that share `deployments`, and all that read HMD's files.
 
-    Those go first and the numerics last: their many short files let the workers end together.
+    Those go first and the other numerics last: their many short files let the workers end together.
     """
-    sharing = {item.path for item in items if "deployments" in item.fixturenames}
+    groups = {item.path: "hmd" for item in items if vars(item.module).keys() & {"hmd_dataset", "history_of"}}
+    groups |= {item.path: "deployments" for item in items if "deployments" in item.fixturenames}
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("deployments" if item.path in sharing else item.nodeid.split("::")[0]))
-    items.sort(key=lambda item: (item.path not in sharing, item.nodeid.startswith("tests/core/")))
+        item.add_marker(pytest.mark.xdist_group(groups.get(item.path, item.nodeid.split("::")[0])))
+    items.sort(key=lambda item: (item.path not in groups, item.nodeid.startswith("tests/core/")))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -27,5 +27,9 @@ def hmd_files(country):
 
 
 @cache
+def hmd_reading(country):
+    return read_dataset([Upload(*file) for file in hmd_files(country)])
+
+
 def hmd_dataset(country):
-    return read_dataset([Upload(*file) for file in hmd_files(country)]).dataset
+    return hmd_reading(country).dataset

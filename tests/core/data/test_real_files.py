@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support.hmd import COUNTRIES, hmd_dataset, hmd_files, shared
+from tests.support.hmd import COUNTRIES, hmd_dataset, hmd_reading, shared
 from tests.support.layouts import archive, codes, read, refusal
 
 
@@ -16,7 +16,7 @@ def nameless(*paths):
 
 @pytest.mark.parametrize("country", COUNTRIES)
 def test_every_population_reads_without_false_alarms(country):
-    reading = read(dict(hmd_files(country)))
+    reading = hmd_reading(country)
     assert (reading.dataset.sexes, reading.dataset.ages) == (("female", "male", "total"), (0, 110))
     assert codes(reading) == {"BEL": ["blank_years"], "GBRTENW": ["years_differ"]}.get(country, [])
 
