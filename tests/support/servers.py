@@ -23,15 +23,15 @@ def free_port():
 
 
 def eventually(check, seconds=120, ignoring=()):
-    """The first true value of check()."""
-    deadline = time.monotonic() + seconds
+    """The first true value of check(). A long wait looks less often, and leaves the cores to what it waits for."""
+    start = time.monotonic()
     while True:
         with suppress(*ignoring):
             if value := check():
                 return value
-        if time.monotonic() > deadline:
+        if (waited := time.monotonic() - start) > seconds:
             raise TimeoutError(f"still not true after {seconds} s: {check}")
-        time.sleep(0.05)
+        time.sleep(min(0.05 + waited / 8, 0.5))
 
 
 def package_folder(name):

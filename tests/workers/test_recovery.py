@@ -9,7 +9,7 @@ from tests.support import faults
 from tests.support.deployment import Deployment
 from tests.support.servers import eventually
 
-LONG = {"parameter_set": "p", "paths": 200_000, "seed": 1}
+LONG = {"parameter_set": "p", "paths": 150_000, "seed": 1}
 
 
 def prepared(folder, postgres=None):

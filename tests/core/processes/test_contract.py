@@ -22,7 +22,9 @@ def calibrated(process, model="cbd"):
     dataset = synthetic_dataset()
     dataset = replace(dataset, deaths=np.where(np.arange(1900, 2020) == 1960, np.nan, dataset.deaths))
     choices = {"years": (1945, 2019), "exclude_years": [1984, 1985, 2018, 2019], "ages": (65, 89)}
-    return calibrate(dataset, Calibration(sex="male", model={"type": model}, process={"type": process}, **choices))
+    # Its choice of the number of regimes is slow, and no different for another model.
+    options = {"type": process} | ({"regimes": 2} if process == "markov_switching" and model != "cbd" else {})
+    return calibrate(dataset, Calibration(sex="male", model={"type": model}, process=options, **choices))
 
 
 @pytest.mark.parametrize("model", MODEL_TYPES)
