@@ -228,7 +228,7 @@ def test_capital(local):
 def test_hedge(local):
     job = local.hedge("synthetic", **SAMPLING)
     instruments = {
-        at: dotted(job.request["instruments"][at]) | dotted(found) | {"combined_hedge_ratio": ratio}
+        at + 1: dotted(job.request["instruments"][at]) | dotted(found) | {"combined_hedge_ratio": ratio}
         for (at, found), ratio in zip(
             enumerate(job.result["instruments"]), job.result["combined"]["hedge_ratios"], strict=True
         )

@@ -73,3 +73,12 @@ def test_an_unknown_kind_field_or_frame_is_named(remote):
         job.frame("output")
     with pytest.raises(RequestError, match="stores no parameter_set"):
         remote.simulate(job)
+
+
+def test_a_report_or_a_chart_is_written_or_else_returned(remote, tmp_path):
+    """Never both, or a notebook would print the whole file."""
+    job = remote.price_bond("synthetic", paths=100)
+    (name,) = job.charts()
+    assert job.report(tmp_path / "a.html") is job.chart(name, tmp_path / "a.png") is None
+    assert (tmp_path / "a.html").read_text(encoding="utf-8") == job.report()
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG") and b"<svg" in job.chart(name)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from longevity.client.job import Job
 
 _SCORES = ("rank", "life_expectancy.crps", "crps_above_best", "standard_error", "life_expectancy.coverage")
-_HEDGES = ("type", "sex", "age", "maturity", "fair_value.value", "hedge_ratio", "variance_removed")
+_TERMS = ("type", "sex", "population", "age", "maturity", "guaranteed_factor")
+_HEDGES = (*_TERMS, "fair_value.value", "hedge_ratio", "variance_removed", "combined_hedge_ratio")
 # Not the criteria themselves, which mean nothing across groups.
 _RANKINGS = tuple(f"{of}_ranking.{name}" for of in ("model", "process") for name in ("group", "bic_above_best"))
 # The frames that are printed, with their columns where not all fit.

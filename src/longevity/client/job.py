@@ -3,7 +3,7 @@
 import io
 import time
 from html import escape
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self, overload
 from urllib.parse import quote
 
 from longevity.client.connection import Connection
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _LONG_POLL_SECONDS, _WATCHED_POLL_SECONDS = 20, 0.5
 _SHOWN_ROWS = 12
+_Image = Literal["svg", "png"]
 
 
 class Job:
@@ -85,24 +86,34 @@ class Job:
         self._take(self._connection.json("POST", self._route("cancel")))
         return self
 
-    def report(self, path: Place | None = None) -> str:
-        """One self-contained HTML page, which is also written to `path`."""
+    @overload
+    def report(self) -> str: ...
+    @overload
+    def report(self, path: Place) -> None: ...
+    def report(self, path: Place | None = None) -> str | None:
+        """One self-contained HTML page. It is written to `path`, or else returned."""
         response = self._connection.send("GET", self._route("report"))
-        if path is not None:
-            save(path, response.content)
-        return response.text
+        if path is None:
+            return response.text
+        save(path, response.content)
+        return None
 
     def charts(self) -> dict[str, str]:
         """The title of each chart, by name."""
         return {chart["name"]: chart["title"] for chart in self._connection.json("GET", self._route("charts"))["items"]}
 
-    def chart(self, name: str, path: Place | None = None, *, format: Literal["svg", "png"] | None = None) -> bytes:
-        """An image, which is also written to `path`. The format follows that file's suffix, or else is SVG."""
+    @overload
+    def chart(self, name: str, *, format: _Image | None = None) -> bytes: ...
+    @overload
+    def chart(self, name: str, path: Place, *, format: _Image | None = None) -> None: ...
+    def chart(self, name: str, path: Place | None = None, *, format: _Image | None = None) -> bytes | None:
+        """An image. It is written to `path`, or else returned. The format follows that file's suffix, or is SVG."""
         chosen = format or (format_of(path, {".svg": "svg", ".png": "png"}) if path else "svg")
         image = self._connection.send("GET", self._route("charts", name), params={"format": chosen}).content
-        if path is not None:
-            save(path, image)
-        return image
+        if path is None:
+            return image
+        save(path, image)
+        return None
 
     def paths(self) -> "DataFrame":
         """Every path of a simulation, with a row per path and figure."""

@@ -1,6 +1,6 @@
 """Several models and processes on the same data, side by side."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
@@ -47,9 +47,9 @@ class Comparison(Selection, Simulation):
         default=[Candidate(), Candidate(process=RandomWalk(lookback=20))], min_length=1, max_length=40
     )
 
-    def with_defaults(self, dataset: Dataset) -> tuple[Self, list[Notice]]:
+    def with_defaults(self, dataset: Dataset, unweighted: Sequence[int] = ()) -> tuple[Self, list[Notice]]:
         """Raises InputError only if no candidate can work."""
-        chosen, warnings = super().with_defaults(dataset)
+        chosen, warnings = super().with_defaults(dataset, unweighted)
         dataset.select(chosen.sex, chosen.ages, chosen.years)
         if len(self.quantiles) < 2:
             raise InputError("A band needs two quantiles.", field="quantiles", remedy="Give a low and a high one.")

@@ -116,6 +116,11 @@ class ParameterSet(Dynamics):
     def excluded_years(self) -> list[int]:
         return self.source.excluded_years if self.source else []
 
+    @property
+    def years_left_out(self) -> list[int]:
+        """Of this population's data. A related one may leave out more than the common process does."""
+        return sorted({*self.unweighted_years, *self.excluded_years})
+
     def problem_on(self, dataset: Dataset) -> Problem:
         """The cells and weights of the fit. `dataset` is the one that was calibrated on."""
         assert self.source is not None

@@ -15,7 +15,7 @@ from longevity.api.reports.subject import Subject
 from longevity.core.processes.base import Trend
 from longevity.core.projection.outputs.registry import OUTPUTS
 from longevity.settings import Settings
-from longevity.store import jobs
+from longevity.store import approvals, jobs
 from longevity.store.library import StorableParameterSet
 from longevity.workers.kinds.base import Context
 from longevity.workers.kinds.registry import KINDS
@@ -81,7 +81,7 @@ def test_a_trend_line_runs_back_from_its_level():
 @pytest.mark.parametrize("process", PROCESS_TYPES)
 def test_every_process_is_described_and_its_indexes_drawn(report, process):
     made = report("calibration", **DATA, process={"type": process}, exclude_years=[1990])
-    assert f"the {process} process" in made.summary and "No weight is given to 1990" in made.summary
+    assert f"the {process} process" in made.summary and "1970 to 2019 (no weight on 1990)" in made.summary
     index = made.result["indexes"][0]
     years, values = made.line("indexes", "Fitted index")
     assert dict(zip(years, values, strict=True)) == {
@@ -227,3 +227,58 @@ def test_an_imported_basis_without_data_or_risk_has_a_report(report, bench, para
     assert "an imported parameter set that ends in 2019" in str(made.findings)
     for name in made.charts:
         made.panels(name)
+
+
+def test_a_recalibration_says_whether_its_figures_are_in_force(report, bench):
+    def run(last_year):
+        return report("recalibration", name="rc", dataset="uk", calibration={"sex": "male", "years": [1970, last_year]})
+
+    first, held, unchanged = run(2010), run(2019), run(2019)
+    assert "NOT in force" not in first.summary and unchanged.result["outcome"] == "unchanged"
+    for each in (held, unchanged):
+        assert f"the name stands for {first.result['parameter_set']}. It awaits approval." in each.summary
+    bench.do(approvals.approve, held.result["approval"], None)
+    assert "NOT in force" not in run(2019).summary
+
+
+def test_years_without_weight_are_named_wherever_a_set_is_used(report):
+    report("calibration", **DATA, process=WALK, exclude_years=[2018, 2019], name="gapped")
+    valuation = report("valuation", **BOOK | {"parameter_set": "gapped"}, jump_off="observed")
+    assert re.search(r"no weight on 2018-2019.*from 2017, with a jump-off from observed", str(valuation.findings))
+    related = report("related_calibration", parameter_set="gapped", dataset="uk", sex="female", exclude_years=[1990])
+    assert "1970 to 2019 (no weight on 1990, 2018-2019)" in related.summary
+    hollow = [related.line("indexes", "Year without", panel)[0].tolist() for panel in (0, 2)]
+    assert hollow == [[2018, 2019], [1990, 2018, 2019]]
+
+
+@pytest.mark.parametrize("process", [WALK | {"lookback": 20}, {"type": "random_walk_since_break", "break_year": 2000}])
+def test_a_window_is_not_passed_off_as_a_change_of_trend(report, process):
+    made = report("calibration", **DATA, process=process)
+    assert "rests on the years from 2000 alone" in made.summary and "course" not in made.summary
+    assert made.line("indexes", "First year", 1)[0][0] == 2000
+
+
+def test_reserves_are_drawn_in_the_order_of_their_years(report):
+    made = report("valuation", **BOOK, reserve_after=[20, 1, 5, 5])
+    by_year = dict(zip(made.result["reserves"]["years"], made.result["reserves"]["mean"], strict=True))
+    assert list(zip(*made.line("reserves", "Mean"), strict=True)) == sorted(by_year.items())
+
+
+def test_a_basis_names_only_the_sets_that_lives_follow(report):
+    report("calibration", **DATA | {"sex": "female"}, process=WALK, name="women")
+    sets, man = {"parameter_sets": {"male": "basis", "female": "women"}, "paths": 50}, {"age": 65, "sex": "male"}
+    men = str(report("valuation", **sets, model_points=[man]).findings)
+    assert "Mortality of males" in men and "Mortality of females" not in men and "copula" not in men
+    both = report("valuation", **sets, model_points=[man, man | {"sex": "female"}], sex_correlation=0.5)
+    assert "copula with a correlation of 0.5" in str(both.findings)
+
+
+def test_summaries_tell_like_candidates_apart_and_claim_only_what_was_done(report):
+    walks = [{"process": WALK}, {"process": WALK | {"lookback": 10}}]
+    compared = report("comparison", **DATA, candidates=walks, paths=50).summary
+    assert "(1. cbd + random_walk)" in compared and "(2. cbd + random_walk)" in compared
+    tested = report("backtest", **DATA, candidates=walks, origins=[1995, 2015], horizons=[10], paths=50).summary
+    assert "candidate 1 (" in tested and "candidate 2 (" in tested and "Forecasts from 1995 were scored" in tested
+    models = [walks[0], {"process": WALK, "model": {"type": "plat"}}]
+    indexes = report("comparison", **DATA, candidates=models, paths=50, outputs=[{"type": "index", "index": 2}])
+    assert "do not compare" in indexes.summary and "the mean runs" not in indexes.summary

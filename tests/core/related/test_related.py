@@ -227,3 +227,11 @@ def test_the_common_set_needs_a_history_and_no_common_set_of_its_own():
         with pytest.raises(InputError) as refusal:
             related(common=common)
         assert refusal.value.field == "parameter_set"
+
+
+def test_pandemic_years_that_the_common_set_left_out_are_not_said_to_have_weight(synthetic):
+    later = replace(synthetic, years=(1903, 2022))
+    related = RelatedCalibration(sex="female", exclude_years=[1990])
+    for excluded, expected in ((None, False), ([], True)):
+        common = calibrate(later, Calibration(sex="male", process={"type": "random_walk"}, exclude_years=excluded))
+        assert ("pandemic_years_included" in codes(related.beside(common, later)[1])) == expected

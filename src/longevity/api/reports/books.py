@@ -3,8 +3,10 @@
 from longevity.api.reports import wording
 from longevity.api.reports.parts import Section, Table
 from longevity.api.reports.subject import Subject
+from longevity.core.parameter_set import ParameterSet
 from longevity.core.portfolios.summary import PortfolioSummary, summarise
 from longevity.core.projection.observer import TrendEstimator
+from longevity.core.related.family import share_paths
 from longevity.core.valuation.portfolio import Portfolio
 from longevity.workers.kinds.books import BookRequest
 
@@ -27,12 +29,13 @@ def book_in_words(request: BookRequest, subject: Subject) -> str:
 
 
 def basis_section(request: BookRequest, subject: Subject, estimators: list[TrendEstimator]) -> Section:
-    sets = {wording.people(sex): id_ for sex, id_ in request.parameter_sets.items()}
-    if request.parameter_set:
+    sexes = _totals(request, subject).sexes
+    sets = {wording.people(sex): id_ for sex, id_ in request.parameter_sets.items() if sex in sexes}
+    if request.parameter_set and len(sets) < len(sexes):
         sets["other lives" if sets else "all lives"] = request.parameter_set
     rows = [
         [sex, f"{totals.points:,}", f"{totals.lives:,.10g}", f"{totals.yearly_amount:,.10g}"]
-        for sex, totals in _totals(request, subject).sexes.items()
+        for sex, totals in sexes.items()
     ]
     return Section(
         "Basis",
@@ -42,10 +45,19 @@ def basis_section(request: BookRequest, subject: Subject, estimators: list[Trend
                 + wording.assumptions(subject.parameters(id_), request)
                 for who, id_ in sets.items()
             ),
+            _pairing(request, [subject.parameters(id_) for id_ in dict.fromkeys(sets.values())]),
             *dict.fromkeys(map(_estimator_in_words, estimators)),
             Table("Control totals of the portfolio", ["Sex", "Model points", "Lives", "Amount a year"], rows),
         ],
     )
+
+
+def _pairing(request: BookRequest, sets: list[ParameterSet]) -> str | None:
+    if len(sets) < 2:
+        return None
+    if all(share_paths(sets[0], other) for other in sets[1:]):
+        return "These populations are related, and are simulated on the same paths."
+    return f"Paths of unrelated sets are paired by a Gaussian copula with a correlation of {request.sex_correlation:g}."
 
 
 def _totals(request: BookRequest, subject: Subject) -> PortfolioSummary:

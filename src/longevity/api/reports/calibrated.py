@@ -8,7 +8,6 @@ from longevity.api.reports.charts import indexes, model_fit
 from longevity.api.reports.fitted_process import process_tables
 from longevity.api.reports.parts import Section, Table
 from longevity.api.reports.subject import Subject
-from longevity.core.arrays import spell_runs
 from longevity.core.errors import LongevityError
 from longevity.core.movement import central_figures
 from longevity.core.parameter_set import ParameterSet
@@ -17,13 +16,15 @@ from longevity.core.related.family import is_related
 from longevity.core.schema import Schema
 from longevity.core.valuation.discounting import DEFAULT_RATE
 
+_TABLE_END = "Many would reach the table's last age and are taken to die there, so these figures may be too low."
+
 
 def calibration_in_words(subject: Subject, id_: str) -> list[str]:
     parameters = subject.parameters(id_)
     assert parameters.fit is not None
     fitted = f"The parameter set is {subject.basis(id_)}."
-    if parameters.unweighted_years:
-        fitted += f" No weight is given to {spell_runs(parameters.unweighted_years)}."
+    if since := indexes.first_year_used(parameters):
+        fitted += f" The process rests on the years from {since} alone."
     if not parameters.fit.converged:
         fitted += " The fit did NOT converge, so do not rely on any figure here."
     changes = [
@@ -45,7 +46,7 @@ def _outlook(parameters: ParameterSet) -> str:
                 f"On the central path, the death probability at {age} {moves} from {year} to {year + 10}.",
                 f"Life expectancy at {age} on 1 January {year} is {figures['period_life_expectancy']:.2f} years at "
                 f"that year's rates, and {figures['cohort_life_expectancy']:.2f} with the projected ones.",
-                *(doubt.message for doubt in doubts),
+                *(_TABLE_END if doubt.code == "table_end_reached" else doubt.message for doubt in doubts),
             ]
         )
     return ""

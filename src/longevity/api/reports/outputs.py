@@ -91,7 +91,7 @@ class Measure:
             fitted = parameters.index_values()[:, output.position(past.projector)]
         axes.plot(past.years, recent * fitted, color=style.GREY, linewidth=1, label="Fitted")
         if observed is not None and np.isfinite(recent * observed).any():
-            plot_points(axes, parameters, recent * observed, "Observed")
+            plot_points(axes, parameters, recent * observed, "Observed", own=True)
 
 
 def measure_of(output: Output, result: OutputResult, parameters: ParameterSet | None = None) -> Measure:

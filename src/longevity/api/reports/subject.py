@@ -7,6 +7,7 @@ from functools import cached_property
 import sqlalchemy as sa
 
 from longevity.api.reports import wording
+from longevity.core.arrays import spell_runs
 from longevity.core.data.grid import Dataset
 from longevity.core.errors import NotFoundError
 from longevity.core.parameter_set import ParameterSet
@@ -37,11 +38,12 @@ class Subject:
             wording.people(parameters.source.sex) if parameters.source else "lives",
             wording.span(parameters.ages),
         )
+        gaps = f" (no weight on {spell_runs(parameters.years_left_out)})" if parameters.years_left_out else ""
         with suppress(NotFoundError):
             entry = self.library.source_of(parameters)[0]
             years = wording.span(related.own_years if related else parameters.years)
-            return f"{who} aged {ages} in {self.data_name(entry.id)}, {years}"
-        return f"{who} aged {ages}, from an imported parameter set that ends in {parameters.years[1]}"
+            return f"{who} aged {ages} in {self.data_name(entry.id)}, {years}{gaps}"
+        return f"{who} aged {ages}, from an imported parameter set that ends in {parameters.years[1]}{gaps}"
 
     def data_name(self, id_: str) -> str:
         entry = self.library.dataset_entry(id_)

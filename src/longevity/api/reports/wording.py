@@ -71,9 +71,11 @@ def interest(basis: Interest) -> str:
 
 def assumptions(parameters: ParameterSet, asked: Assumptions) -> str:
     closure = Projector(parameters, asked).closure
+    jumps = " The paths have one-year mortality shocks, and the central path has none." if parameters.jumps else ""
     return (
-        f"The jump-off is from {asked.jump_off} rates. Above age {parameters.ages[1]} rates are extrapolated "
-        f"({closure.method}), and the table ends at {closure.last_age}."
+        f"The projection runs on from {parameters.last_weighted_year}, with a jump-off from {asked.jump_off} rates. "
+        f"Above age {parameters.ages[1]} rates are extrapolated ({closure.method}), and the table ends at "
+        f"{closure.last_age}.{jumps}"
     )
 
 

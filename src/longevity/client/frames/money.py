@@ -21,7 +21,7 @@ def hedge(result: Json, request: Json) -> Frames:
     parts = zip(request["instruments"], result["instruments"], result["combined"]["hedge_ratios"], strict=True)
     instruments = (
         {"instrument": number, **terms, **found, "combined_hedge_ratio": ratio}
-        for number, (terms, found, ratio) in enumerate(parts)
+        for number, (terms, found, ratio) in enumerate(parts, start=1)
     )
     return {
         "instruments": table(instruments, "instrument"),

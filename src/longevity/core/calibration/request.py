@@ -38,8 +38,8 @@ class Selection(Schema):
     exclude_years: list[Year] | None = Field(default=None, max_length=1000)
     """Years that get no weight. Default: 2020 to 2022. An empty list keeps every year."""
 
-    def with_defaults(self, dataset: Dataset) -> tuple[Self, list[Notice]]:
-        """Fill in what depends on the data. The warnings are about those choices."""
+    def with_defaults(self, dataset: Dataset, unweighted: Sequence[int] = ()) -> tuple[Self, list[Notice]]:
+        """Fill in what depends on the data, and warn of those choices. `unweighted` years get no weight in any case."""
         ages = self.ages or (max(DEFAULT_AGES[0], dataset.ages[0]), min(DEFAULT_AGES[1], dataset.ages[1]))
         if ages[0] > ages[1]:
             raise InputError(
@@ -57,7 +57,7 @@ class Selection(Schema):
                 "would become the trend. Set exclude_years to [] to keep them."
             )
             warnings.append(Notice(code="pandemic_years_excluded", message=message))
-        kept = [year for year in PANDEMIC_YEARS if years[0] <= year <= years[1] and year not in asked]
+        kept = [year for year in PANDEMIC_YEARS if years[0] <= year <= years[1] and year not in {*asked, *unweighted}]
         if self.exclude_years and kept:
             message = (
                 f"A list of your own replaces the default, so the pandemic years {spell_runs(kept)} have full weight "
@@ -76,8 +76,8 @@ class Calibration(Selection):
     shocks: Shocks = "keep"
     bootstrap: Bootstrap | None = None
 
-    def with_defaults(self, dataset: Dataset) -> tuple[Self, list[Notice]]:
-        chosen, warnings = super().with_defaults(dataset)
+    def with_defaults(self, dataset: Dataset, unweighted: Sequence[int] = ()) -> tuple[Self, list[Notice]]:
+        chosen, warnings = super().with_defaults(dataset, unweighted)
         return chosen.model_copy(update={"bootstrap": self.bootstrap and self.bootstrap.seeded()}), warnings
 
     def pose(self, dataset: Dataset) -> Problem:

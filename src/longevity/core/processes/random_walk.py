@@ -71,10 +71,10 @@ class RandomWalk(Process):
     """Let each path draw its drift from the estimate's sampling distribution."""
 
     def check(self, years: Ints, index_count: int) -> None:
-        self.require_years(len(self._window(years)), _FEWEST_YEARS, "process.lookback" if self.lookback else "years")
+        self.require_years(len(self.window(years)), _FEWEST_YEARS, "process.lookback" if self.lookback else "years")
 
     def calibrate(self, history: IndexHistory) -> Calibrated:
-        years = self._window(history.years)
+        years = self.window(history.years)
         drift, covariance = estimate_walk(years, history.values[-len(years) :])
         fitted = FittedRandomWalk(
             start=history.values[-1].tolist(),
@@ -87,5 +87,5 @@ class RandomWalk(Process):
         message = f"The drift and volatility rest on only {len(years)} years."
         return Calibrated(fitted, [Notice(code="short_history", message=message)])
 
-    def _window(self, years: Ints) -> Ints:
+    def window(self, years: Ints) -> Ints:
         return years[years > years[-1] - self.lookback] if self.lookback else years

@@ -49,7 +49,8 @@ class RelatedCalibration(Selection):
         years = _shared(self.years, common.years, dataset.years, "years")
         if ages[0] == ages[1]:
             raise InputError("A table needs at least two ages.", field="ages", remedy="Widen the ages.")
-        chosen, warnings = self.model_copy(update={"ages": ages, "years": years}).with_defaults(dataset)
+        shared = self.model_copy(update={"ages": ages, "years": years})
+        chosen, warnings = shared.with_defaults(dataset, common.unweighted_years)
         chosen.pose(common, dataset)
         last = common.last_weighted_year
         if self.years is None and (later := range(max(last, years[1]) + 1, dataset.years[1] + 1)):

@@ -14,6 +14,7 @@ from longevity.core.parameter_set import ParameterSet
 from longevity.core.processes.base import Trend
 from longevity.core.processes.markov_switching import FittedMarkovSwitching
 from longevity.core.processes.piecewise import FittedPiecewiseLinear
+from longevity.core.processes.random_walk import RandomWalk
 from longevity.core.processes.random_walk_since_break import FittedRandomWalkSinceBreak
 from longevity.core.processes.related import FittedRelated
 from longevity.core.processes.structural_change import FittedStructuralChange
@@ -37,13 +38,26 @@ def change_years(parameters: ParameterSet, position: int) -> Sequence[float] | N
         return trend.change_years
     if isinstance(process, FittedStructuralChange):
         return process.indexes[position].change_years
-    return [process.break_year] if isinstance(process, FittedRandomWalkSinceBreak) else None
+    return None
 
 
-def plot_points(axes: Axes, parameters: ParameterSet, values: Floats, label: str) -> None:
-    """A value for each year of the parameter set. Those without weight are hollow."""
-    years = inclusive(parameters.years)
-    weighted = np.isin(years, parameters.weighted_years)
+def first_year_used(parameters: ParameterSet) -> int | None:
+    """For a process that is calibrated on the latest years alone."""
+    process = parameters.process.common.process if isinstance(parameters.process, FittedRelated) else parameters.process
+    if isinstance(process, FittedRandomWalkSinceBreak):
+        return process.break_year
+    options, years = parameters.process_options, parameters.weighted_years
+    if isinstance(options, RandomWalk) and options.lookback:
+        return int(options.window(years)[0])
+    return None
+
+
+def plot_points(axes: Axes, parameters: ParameterSet, values: Floats, label: str, *, own: bool = False) -> None:
+    """A value for each year. Those without weight are hollow; with `own`, weight in a related population's data."""
+    years, process = inclusive(parameters.years), parameters.process
+    weighted = ~np.isin(years, parameters.years_left_out if own else parameters.unweighted_years)
+    if own and isinstance(process, FittedRelated):
+        weighted &= np.isin(years, inclusive(process.own_years))
     axes.plot(years[weighted], values[weighted], "o", markersize=2.2, color=style.INK, label=label)
     if np.isfinite(values[~weighted]).any():
         axes.plot(years[~weighted], values[~weighted], "o", mfc="white", color=style.GREY, label="Year without weight")
@@ -65,10 +79,14 @@ def index_panels(figure: Figure, parameters: ParameterSet, prefix: str = "") -> 
 
 def index_chart(parameters: ParameterSet, earlier: ParameterSet | None = None) -> Chart:
     """`earlier` adds the trends of another parameter set, whose indexes must mean the same."""
+    process, since = parameters.process, first_year_used(parameters)
 
     def draw(figure: Figure) -> None:
         for position, axes in enumerate(index_panels(figure, parameters)):
-            plot_points(axes, parameters, parameters.index_values()[:, position], "Fitted index")
+            is_spread = isinstance(process, FittedRelated) and position == process.common.process.index_count
+            plot_points(axes, parameters, parameters.index_values()[:, position], "Fitted index", own=is_spread)
+            if since and not is_spread:
+                style.mark_years(axes, [since], "First year that the process uses")
             if trend := parameters.indexes[position].trend:
                 plot_trend(axes, parameters, trend, "Trend")
             if earlier and (trend := earlier.indexes[position].trend):
@@ -76,11 +94,11 @@ def index_chart(parameters: ParameterSet, earlier: ParameterSet | None = None) -
             style.mark_years(axes, change_years(parameters, position) or (), "Change year")
         style.legend(figure, 5)
 
-    caption = "An index, times its loading at an age, adds to mortality. The process is calibrated on the solid points."
-    if isinstance(parameters.process, FittedRelated):
+    caption = "An index, times its loading at an age, adds to mortality."
+    if isinstance(process, FittedRelated):
         caption = (
-            "The common population's indexes, and last any spread of this population's own. Outside "
-            f"{wording.span(parameters.process.own_years)} the spread is its expected value, not an observation."
+            "The common population's indexes, and last any spread of this population's own. In a year without "
+            "weight, or without data of its own, the spread is its expected value."
         )
     return Chart("indexes", "Period indexes", caption, draw, height_for(len(parameters.indexes)))
 

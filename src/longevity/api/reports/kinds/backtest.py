@@ -18,8 +18,9 @@ _MOST_HISTOGRAMS = 12
 def findings(request: BacktestRequest, result: BacktestResult, subject: Subject) -> Findings:
     boards = result.scoreboard
     told = boards if len(boards) <= _MOST_SUMMARISED else [boards[0], boards[len(boards) // 2], boards[-1]]
+    scored = sorted({origin for board in boards for origin in board.origins})
     basis = (
-        f"Forecasts from {wording.listed(request.origins or ())} were scored on the period life expectancy from age "
+        f"Forecasts from {wording.listed(scored)} were scored on the period life expectancy from age "
         f"{request.age} to {request.to_age}, for {wording.listed(map(wording.people, request.sexes))} in "
         f"{wording.listed(map(subject.data_name, request.references().values()))}. The score is the CRPS, a mean "
         "error in years that also judges the spread: lower is better."
@@ -35,8 +36,8 @@ def _in_words(request: BacktestRequest, board: HorizonBoard) -> str:
     best, *others = board.standings
     scores = best.life_expectancy
     text = (
-        f"{wording.count(board.horizon, 'year')} ahead, on {wording.count(board.forecasts, 'forecast')}, {best.name} "
-        f"{'scores best, with' if others else 'has'} a CRPS of {scores.crps:.3f} years. Its "
+        f"{wording.count(board.horizon, 'year')} ahead, on {wording.count(board.forecasts, 'forecast')}, "
+        f"{_named(best)} {'scores best, with' if others else 'has'} a CRPS of {scores.crps:.3f} years. Its "
         f"{wording.level(request.band)} band held {scores.coverage:.0%} of the outcomes."
     )
     if not others:
@@ -45,7 +46,11 @@ def _in_words(request: BacktestRequest, board: HorizonBoard) -> str:
     doubt = "on one origin alone" if error is None else f"with a standard error of {error:.3f}"
     if error is not None and behind < 2 * error:
         doubt += ", so the lead may be chance"
-    return f"{text} Next is {others[0].name}, {behind:.3f} behind, {doubt}."
+    return f"{text} Next is {_named(others[0])}, {behind:.3f} behind, {doubt}."
+
+
+def _named(standing: Standing) -> str:
+    return f"candidate {standing.candidate + 1} ({standing.name})"
 
 
 def _label(standing: Standing) -> str:
@@ -132,7 +137,7 @@ def _table(request: BacktestRequest, board: HorizonBoard) -> Table:
         "Its error",
         band,
         "Width (years)",
-        "Mean error of rates",
+        "Mean size of the rates' errors",
     ]
     title = f"{wording.count(board.horizon, 'year')} ahead: {wording.count(board.forecasts, 'forecast')}"
     return Table(title, headings, rows, f"Origins: {wording.listed(board.origins)}.")

@@ -45,4 +45,5 @@ def findings(request: BondRequest, result: BondAnswer, subject: Subject) -> Find
     caption = "The price at which each side would trade each quantity, under exponential utility."
     chart = Chart("supply-and-demand", "Supply and demand", caption, draw)
     table = Table("The equilibrium", FIGURE_HEADINGS, rows, ERROR_NOTE)
-    return Findings("Price of a longevity bond", summary, [Section("Equilibrium", [chart, table])])
+    basis = Section("Basis", [wording.assumptions(subject.parameters(request.parameter_set), request)])
+    return Findings("Price of a longevity bond", summary, [Section("Equilibrium", [chart, table]), basis])

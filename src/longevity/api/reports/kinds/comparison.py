@@ -23,6 +23,7 @@ _Numbered = Sequence[tuple[int, CandidateResult]]
 def findings(request: ComparisonRequest, result: ComparisonResult, subject: Subject) -> Findings:
     working = [(number, each) for number, each in enumerate(result.candidates, 1) if each.outputs]
     first = subject.parameters(str(working[0][1].parameter_set))
+    one_model = all(subject.parameters(str(each.parameter_set)).model == first.model for _, each in working)
     summary: list[str] = []
     outputs_shown: list[Chart | Table] = []
     for position, output in enumerate(request.outputs or request.for_parameters(first).outputs or ()):
@@ -34,7 +35,10 @@ def findings(request: ComparisonRequest, result: ComparisonResult, subject: Subj
         ]
         row = measure.telling_row(working[0][1].outputs[position])
         outputs_shown += [*charts, _figure_table(measure, outputs, row)]
-        summary.append(_in_words(measure, outputs, row))
+        if isinstance(output, IndexOutput) and not one_model:
+            summary.append(f"{measure.title}: each model has its own scale and sign, so the figures do not compare.")
+        else:
+            summary.append(_in_words(measure, outputs, row))
     failed = len(result.candidates) - len(working)
     basis = (
         f"{wording.count(len(result.candidates), 'candidate')} tried on {wording.people(request.sex)} aged "
@@ -59,9 +63,7 @@ def _in_words(measure: Measure, outputs: dict[str, ComparedOutput], row: int) ->
 
     def extremes(figures: dict[str, float]) -> str:
         low, high = (pick(figures, key=figures.__getitem__) for pick in (min, max))
-        return (
-            f"from {show(figures[low])} ({low.partition(' ')[2]}) to {show(figures[high])} ({high.partition(' ')[2]})"
-        )
+        return f"from {show(figures[low])} ({low}) to {show(figures[high])} ({high})"
 
     means = extremes({name: each.mean[row] for name, each in outputs.items()})
     widths = extremes({name: each.band_width[row] for name, each in outputs.items()})

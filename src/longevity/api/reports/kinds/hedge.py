@@ -7,7 +7,7 @@ from longevity.api.reports.charts.losses import MONEY, OUTERMOST, bar_chart, plo
 from longevity.api.reports.parts import Chart, Findings, Section, Table
 from longevity.api.reports.subject import Subject
 from longevity.core.valuation.hedging import Hedge
-from longevity.core.valuation.instruments import Instrument
+from longevity.core.valuation.instruments import AnnuityOption, Instrument
 from longevity.workers.kinds.hedge import HedgeAnswer, HedgeRequest
 
 _NAMES = {"q_forward": "q-forward"}
@@ -75,7 +75,10 @@ def findings(request: HedgeRequest, result: HedgeAnswer, subject: Subject) -> Fi
 def _named(instrument: Instrument) -> str:
     name = _NAMES.get(instrument.type, instrument.type.replace("_", " "))
     whose = [each for each in (instrument.sex, "common" if instrument.population == "common" else None) if each]
-    return f"{name} ({', '.join([*whose, f'age {instrument.age}', wording.count(instrument.maturity, 'year')])})"
+    terms = [*whose, f"age {instrument.age}", wording.count(instrument.maturity, "year")]
+    if isinstance(instrument, AnnuityOption) and instrument.guaranteed_factor is not None:
+        terms.append(f"factor {instrument.guaranteed_factor:g}")
+    return f"{name} ({', '.join(terms)})"
 
 
 def _loss_chart(result: HedgeAnswer, confidence: str) -> Chart | None:

@@ -5,11 +5,12 @@ from longevity.api.reports.subject import Subject
 from longevity.core.movement import Change, Movement
 from longevity.core.parameter_set import ParameterSet
 from longevity.core.processes.base import Trend
+from longevity.store import approvals, names
 from longevity.workers.kinds.recalibration import RecalibrationRequest
 from longevity.workers.scheduling.settlement import RecalibrationResult
 
 _OUTCOMES = {
-    "unchanged": "The data and the calibration were those of the last run for “{}”, so nothing changed.",
+    "unchanged": "The data and the calibration were those of the last run for “{}”, so nothing was fitted.",
     "moved": "The name “{}” was moved to the new parameter set.",
     "held": "The new parameter set was held for approval, so this run did not move the name “{}”.",
 }
@@ -18,6 +19,7 @@ _OUTCOMES = {
 def findings(request: RecalibrationRequest, result: RecalibrationResult, subject: Subject) -> Findings:
     parameters, movement = subject.parameters(result.parameter_set), result.against_current
     summary = [" ".join([_OUTCOMES[result.outcome].format(request.name), *(each.message for each in result.reasons)])]
+    summary.append(_standing(request.name, result, subject))
     if movement:
         at = movement.ages[0]
         summary.append(
@@ -37,6 +39,18 @@ def findings(request: RecalibrationRequest, result: RecalibrationResult, subject
     earlier = subject.parameters(movement.against) if movement else None
     sections += calibration_sections(subject, parameters, earlier if earlier and _alike(earlier, parameters) else None)
     return Findings("Recalibration", summary, sections)
+
+
+def _standing(name: str, result: RecalibrationResult, subject: Subject) -> str:
+    """A set may be approved, rejected or rolled back long after its run."""
+    with subject.library.reading() as scope:
+        current = names.current(scope, name)
+        status = approvals.get(scope, result.approval)["status"] if result.approval else None
+    if current == result.parameter_set:
+        return "The figures below are of the set that the name stands for as this page is drawn."
+    fate = {"pending": " It awaits approval.", "rejected": " It was rejected."}.get(status or "", "")
+    other = f"stands for {current}" if current else "stands for no set"
+    return f"The figures below are of a set that is NOT in force: as this page is drawn, the name {other}.{fate}"
 
 
 def _alike(first: ParameterSet, second: ParameterSet) -> bool:

@@ -1,3 +1,6 @@
+from typing import Any
+
+import numpy as np
 from matplotlib.figure import Figure
 
 from longevity.api.reports import wording
@@ -40,9 +43,21 @@ def findings(request: ValuationRequest, result: ValuationAnswer, subject: Subjec
     ]
     if result.reserves:
         caption = "On 1 January, in that day's money, on the trend that could be estimated by then."
-        sections.append(_yearly("reserves", "Reserves", caption, result.reserves))
+        sections.append(_yearly("reserves", "Reserves", caption, _in_order(result.reserves)))
     sections.append(basis_section(request, subject, result.reserves.estimators if result.reserves else []))
     return Findings("Valuation", summary, sections)
+
+
+def _in_order(fan: YearlyFan) -> YearlyFan:
+    """Reserves come as they were asked for, in any order and perhaps twice."""
+    rows = np.unique(fan.years, return_index=True)[1]
+
+    def ordered(node: Any) -> Any:
+        if isinstance(node, dict):
+            return {key: ordered(each) for key, each in node.items()}
+        return node and [node[row] for row in rows]
+
+    return YearlyFan(**ordered(fan.model_dump(include=set(YearlyFan.model_fields))))
 
 
 def _yearly(name: str, title: str, caption: str, fan: YearlyFan) -> Section:

@@ -47,7 +47,8 @@ export async function readParameterSet(id, signal) {
 
 export async function parameterSet({ id, signal }) {
   const [set, names] = await Promise.all([readParameterSet(id, signal), readNames(signal)]);
-  const { source, fit, warnings, model, process_options } = set.content;
+  const { source, fit, warnings, model, process_options, unweighted_years } = set.content;
+  const leftOut = new Set([...unweighted_years, ...(source?.excluded_years ?? [])]);
   const dataset = source && [...names.values()].find((entry) => entry.data_hash === source.data_hash);
   const outlet = element("div");
   const save = () => download(`v1/parameter-sets/${id}`, `${set.synthetic ? "synthetic-" : ""}${id}.json`);
@@ -64,7 +65,7 @@ export async function parameterSet({ id, signal }) {
       Sex: set.sex,
       Ages: range(set.ages),
       Years: range(set.years),
-      "Years left out": source?.excluded_years.join(", "),
+      "Years left out": [...leftOut].sort((a, b) => a - b).join(", "),
       Model: set.model,
       Process: set.process,
       Fit: fit && (fit.converged ? "Converged" : "Did not converge"),
