@@ -277,7 +277,7 @@ def test_summaries_tell_like_candidates_apart_and_claim_only_what_was_done(repor
     walks = [{"process": WALK}, {"process": WALK | {"lookback": 10}}]
     compared = report("comparison", **DATA, candidates=walks, paths=50).summary
     assert "(1. cbd + random_walk)" in compared and "(2. cbd + random_walk)" in compared
-    tested = report("backtest", **DATA, candidates=walks, origins=[1995, 2015], horizons=[10], paths=50).summary
+    tested = report("backtest", **DATA, candidates=walks, origins=[1995, 2015], horizons=[10], paths=100).summary
     assert "candidate 1 (" in tested and "candidate 2 (" in tested and "Forecasts from 1995 were scored" in tested
     models = [walks[0], {"process": WALK, "model": {"type": "plat"}}]
     indexes = report("comparison", **DATA, candidates=models, paths=50, outputs=[{"type": "index", "index": 2}])
