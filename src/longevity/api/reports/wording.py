@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from longevity.core.parameter_set import ParameterSet
 from longevity.core.projection.scenarios import Assumptions, Projector
+from longevity.core.text import printable
 from longevity.core.valuation.discounting import Interest
 from longevity.core.valuation.risk import Estimate
 
@@ -81,7 +82,7 @@ def assumptions(parameters: ParameterSet, asked: Assumptions) -> str:
 
 def short(name: str, longest: int = 44) -> str:
     """A user's text as a label in a chart, where a control character would spoil the SVG."""
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    name = printable(name)
     return name if len(name) <= longest else name[: longest - 1] + "…"
 
 

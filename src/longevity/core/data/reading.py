@@ -15,6 +15,7 @@ from longevity.core.errors import InputError
 from longevity.core.schema import Notice, Sex
 from longevity.core.tables.files import Upload
 from longevity.core.tables.numbers import DecimalMark
+from longevity.core.text import printable
 
 __all__ = ["Reading", "Upload", "read_arrays", "read_dataset", "stated_quantities"]
 
@@ -74,7 +75,4 @@ def _read(found: Found, sex: Sex | None) -> Reading:
 def _sources(series: list[Series]) -> list[str]:
     """Each table's name and title. HMD's titles give the country, the date of the release and the protocol."""
     lines = dict.fromkeys(f"{one.source}: {one.table.title}" if one.table.title else one.source for one in series)
-    printable = (
-        "".join(letter if letter.isprintable() else " " for letter in line[:_LONGEST_SOURCE]) for line in lines
-    )
-    return [" ".join(line.split()) for line in printable][:_MOST_SOURCES]
+    return [" ".join(printable(line[:_LONGEST_SOURCE]).split()) for line in lines][:_MOST_SOURCES]

@@ -131,7 +131,7 @@ class Run:
         scenarios = projector.block(self._seed, 0, self._years)
         whole = tally.fan(simulation.quantiles)
         for output, layout in zip(self.outputs, self.layouts, strict=True):
-            own = slice(start, start := start + len(layout.years))
+            own = range(start, start := start + len(layout.years))
             doubts += output.doubts(scenarios, simulation.horizon)
             results.append(
                 OutputResult(

@@ -33,11 +33,11 @@ class Fan(Schema):
     monte_carlo_error: MonteCarloError | None
     """Null with a single path."""
 
-    def part(self, series: slice) -> "Fan":
+    def part(self, series: Sequence[int]) -> "Fan":
         def cut(node: Any) -> Any:
             if isinstance(node, dict):
                 return {key: cut(value) for key, value in node.items()}
-            return node and node[series]
+            return node and [node[each] for each in series]
 
         error = self.monte_carlo_error
         return Fan(**cut(dict(self) | {"monte_carlo_error": error and dict(error)}))

@@ -97,7 +97,7 @@ def value_run_off(book: Book, terms: RunOff, progress: Progress = ignore_progres
     fan, reserves = tally.fan(terms.quantiles), None
     if terms.reserve_after:
         reserves = Reserves(
-            **dict(fan.part(slice(book.years, None))),
+            **dict(fan.part(range(book.years, len(fan.mean)))),
             years=[book.year + after for after in terms.reserve_after],
             estimators=[observer.estimator for observer in observers.values()],
         )
@@ -107,7 +107,7 @@ def value_run_off(book: Book, terms: RunOff, progress: Progress = ignore_progres
         value_at_risk=value_at_risk(values - best_estimate, terms.confidence),
         tail_value_at_risk=tail_value_at_risk(values - best_estimate, terms.confidence),
         cash_flows=CashFlows(
-            **dict(fan.part(slice(book.years))),
+            **dict(fan.part(range(book.years))),
             years=list(range(book.year, book.year + book.years)),
             best_estimate=np.sum([padded(flows[0])[:, 0] for flows in central], axis=0).tolist(),
         ),

@@ -18,6 +18,7 @@ from longevity.core.processes.random_walk import RandomWalk
 from longevity.core.processes.random_walk_since_break import FittedRandomWalkSinceBreak
 from longevity.core.processes.related import FittedRelated
 from longevity.core.processes.structural_change import FittedStructuralChange
+from longevity.core.related.family import common_of
 
 
 def height_for(panels: int) -> float:
@@ -43,7 +44,7 @@ def change_years(parameters: ParameterSet, position: int) -> Sequence[float] | N
 
 def first_year_used(parameters: ParameterSet) -> int | None:
     """For a process that is calibrated on the latest years alone."""
-    process = parameters.process.common.process if isinstance(parameters.process, FittedRelated) else parameters.process
+    process = common_of(parameters).process
     if isinstance(process, FittedRandomWalkSinceBreak):
         return process.break_year
     options, years = parameters.process_options, parameters.weighted_years
@@ -63,10 +64,9 @@ def plot_points(axes: Axes, parameters: ParameterSet, values: Floats, label: str
         axes.plot(years[~weighted], values[~weighted], "o", mfc="white", color=style.GREY, label="Year without weight")
 
 
-def plot_trend(axes: Axes, parameters: ParameterSet, trend: Trend, label: str, look: int = 1) -> None:
+def plot_trend(axes: Axes, parameters: ParameterSet, trend: Trend, label: str, colour: str, dashes: str) -> None:
     corners = np.array([parameters.weighted_years[0], *trend.change_years, parameters.last_weighted_year])
-    looks = style.line(look) | ({"linestyle": "-"} if look == 1 else {"linestyle": "--"})
-    axes.plot(corners, trend_at(trend, parameters.years[1], corners), label=label, **looks)
+    axes.plot(corners, trend_at(trend, parameters.years[1], corners), dashes, color=colour, label=label)
 
 
 def index_panels(figure: Figure, parameters: ParameterSet, prefix: str = "") -> list[Axes]:
@@ -88,9 +88,9 @@ def index_chart(parameters: ParameterSet, earlier: ParameterSet | None = None) -
             if since and not is_spread:
                 style.mark_years(axes, [since], "First year that the process uses")
             if trend := parameters.indexes[position].trend:
-                plot_trend(axes, parameters, trend, "Trend")
+                plot_trend(axes, parameters, trend, "Trend", style.VERMILION, "-")
             if earlier and (trend := earlier.indexes[position].trend):
-                plot_trend(axes, earlier, trend, "Trend before this run", look=0)
+                plot_trend(axes, earlier, trend, "Trend before this run", style.BLUE, "--")
             style.mark_years(axes, change_years(parameters, position) or (), "Change year")
         style.legend(figure, 5)
 

@@ -1,6 +1,3 @@
-from typing import Any
-
-import numpy as np
 from matplotlib.figure import Figure
 
 from longevity.api.reports import wording
@@ -50,14 +47,8 @@ def findings(request: ValuationRequest, result: ValuationAnswer, subject: Subjec
 
 def _in_order(fan: YearlyFan) -> YearlyFan:
     """Reserves come as they were asked for, in any order and perhaps twice."""
-    rows = np.unique(fan.years, return_index=True)[1]
-
-    def ordered(node: Any) -> Any:
-        if isinstance(node, dict):
-            return {key: ordered(each) for key, each in node.items()}
-        return node and [node[row] for row in rows]
-
-    return YearlyFan(**ordered(fan.model_dump(include=set(YearlyFan.model_fields))))
+    years = sorted(set(fan.years))
+    return YearlyFan(**dict(fan.part([fan.years.index(year) for year in years])), years=years)
 
 
 def _yearly(name: str, title: str, caption: str, fan: YearlyFan) -> Section:
