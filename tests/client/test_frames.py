@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from tests.support.requests import RISKLESS
+
 SAMPLING = {"paths": 100, "seed": 1}
 RECENT = {"sex": "male", "years": (1960, 2019)}
 OUTPUTS = {
@@ -264,3 +266,9 @@ def test_recalibration(local):
         "reasons": {reason["code"]: {"message": reason["message"]} for reason in result["reasons"]},
         "follow_ups": {0: dotted(result["follow_ups"][0])},
     }
+
+
+def test_a_book_without_risk_has_the_rows_of_any_other(local):
+    certain = local.import_parameter_set(RISKLESS)
+    rows = [local.value(basis, **SAMPLING).frame("summary").index.tolist() for basis in (certain, "synthetic")]
+    assert rows[0] == rows[1]

@@ -65,7 +65,9 @@ def figures(result: Json, *names: str) -> "DataFrame":
             return [{"figure": name, "value": value, "standard_error": None}]
         if "standard_error" in value:
             return [{"figure": name, **value}]
-        return [row for part, inner in value.items() for row in rows(f"{name}.{part}", inner)]
+        return [
+            row for part, inner in without(dict(value), "histogram").items() for row in rows(f"{name}.{part}", inner)
+        ]
 
     found = [row for name in names for row in rows(name, result[name])]
     return table((row for row in found if not isinstance(row["value"], list)), "figure")
