@@ -39,8 +39,8 @@ class Fan(Schema):
                 return {key: cut(value) for key, value in node.items()}
             return node and [node[each] for each in series]
 
-        error = self.monte_carlo_error
-        return Fan(**cut(dict(self) | {"monte_carlo_error": error and dict(error)}))
+        error, fields = self.monte_carlo_error, {name: getattr(self, name) for name in Fan.model_fields}
+        return Fan(**cut(fields | {"monte_carlo_error": error and dict(error)}))
 
 
 class Tally:
