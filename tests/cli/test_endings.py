@@ -6,6 +6,7 @@ import pty
 import signal
 import subprocess
 from contextlib import suppress
+from functools import partial
 
 import pytest
 
@@ -78,7 +79,8 @@ def test_a_timeout_exits_with_5_and_a_cancelled_job_with_6(served):
 
 def test_ctrl_c_exits_with_130_and_leaves_the_job(start, served, tmp_path):
     (tmp_path / "long.json").write_text(json.dumps(LONG_SIMULATION))
-    with start("simulate", "--request", "long.json", "--json") as command:
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits that it is ignored
+    with start("simulate", "--request", "long.json", "--json", preexec_fn=hear_ctrl_c) as command:
         id_ = command.stderr.readline().split()[-1].rstrip(".")
         command.send_signal(signal.SIGINT)
         output, messages = command.communicate()
